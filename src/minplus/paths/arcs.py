@@ -1,0 +1,95 @@
+"""The one layout in which every kernel reads a graph."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from minplus.runtime.arrays import read_only
+from minplus.runtime.infinity import infinity
+
+_MOST_NODES = 2**31 - 1
+
+
+class Arcs:
+    """Directed arcs grouped by tail: those of node u lie from `offsets[u]` to `offsets[u + 1]`.
+
+    A list names the head of each arc, and may hold loops and parallel arcs. A matrix has no
+    `heads`: its `weights` are its rows end to end, with `absent` where there is no arc.
+    """
+
+    def __init__(self, offsets: np.ndarray, heads: np.ndarray, weights: np.ndarray) -> None:
+        self.offsets = read_only(offsets)
+        self.heads = read_only(heads)
+        self.weights = read_only(weights)
+        self.size = len(offsets) - 1
+        self.is_matrix = len(heads) != len(weights)
+        self.absent = infinity(weights.dtype)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Arcs, (self.offsets, self.heads, self.weights)
+
+    @classmethod
+    def from_list(
+        cls, size: int, tails: np.ndarray, heads: np.ndarray, weights: np.ndarray
+    ) -> Arcs:
+        """Copy arcs given in any order."""
+        if size > _MOST_NODES:
+            raise ValueError(f"a graph can have {_MOST_NODES} nodes at most, not {size}")
+        offsets = np.zeros(size + 1, np.int64)
+        np.cumsum(np.bincount(tails, minlength=size), out=offsets[1:])
+        if (tails[1:] >= tails[:-1]).all():
+            return cls(offsets, heads.astype(np.int32), weights.copy())
+        # NumPy sorts 16-bit keys in linear time.
+        order = np.argsort(tails.astype(np.uint16) if size <= 2**16 else tails, kind="stable")
+        return cls(offsets, heads.astype(np.int32, copy=False)[order], weights[order])
+
+    @classmethod
+    def from_matrix(cls, matrix: np.ndarray) -> Arcs:
+        """View a square C-order matrix, without copying it."""
+        offsets = np.arange(len(matrix) + 1, dtype=np.int64) * len(matrix)
+        return cls(offsets, np.empty(0, np.int32), matrix.reshape(-1))
+
+    @property
+    def matrix(self) -> np.ndarray:
+        return self.weights.reshape(self.size, self.size)
+
+    def tails(self) -> np.ndarray:
+        """The tail of each arc of a list."""
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
+
+    def with_weights(self, weights: np.ndarray) -> Arcs:
+        return Arcs(self.offsets, self.heads, weights)
+
+    def listed(self) -> Arcs:
+        """The same arcs as a list."""
+        if not self.is_matrix:
+            return self
+        places = np.flatnonzero(self.weights != self.absent)
+        heads = (places % self.size).astype(np.int32)
+        return Arcs(np.searchsorted(places, self.offsets), heads, self.weights[places])
+
+    def reversed(self) -> Arcs:
+        """A list with every arc turned round."""
+        return Arcs.from_list(self.size, self.heads, self.tails(), self.weights)
+
+    def both_ways(self) -> Arcs:
+        """Every arc together with its reverse."""
+        if self.is_matrix:
+            return Arcs.from_matrix(np.minimum(self.matrix, self.matrix.T, order="C"))
+        tails = self.tails()
+        return Arcs.from_list(
+            self.size,
+            np.concatenate([tails, self.heads]),
+            np.concatenate([self.heads, tails]),
+            np.concatenate([self.weights, self.weights]),
+        )
+
+    def to_matrix(self) -> np.ndarray:
+        """A new matrix of the least weight from each node to each node."""
+        if self.is_matrix:
+            return self.matrix.copy()
+        matrix = np.full((self.size, self.size), self.absent)
+        np.minimum.at(matrix, (self.tails(), self.heads), self.weights)
+        return matrix
