@@ -1,0 +1,73 @@
+"""Time contestants in turn in one process, and print Markdown tables."""
+
+import os
+import statistics
+import time
+from pathlib import Path
+
+import numpy as np
+
+THREADS = int(os.environ.get("MINPLUS_THREADS", "2"))
+
+
+def data_path(name):
+    """A file of the public data, or None when MINPLUS_DATA is not set."""
+    folder = os.environ.get("MINPLUS_DATA")
+    if not folder:
+        print(f"(skipping {name}: MINPLUS_DATA is not set)")
+        return None
+    return Path(folder) / name
+
+
+def wanted(name, only):
+    """Whether the command line selects this workload."""
+    return not only or name in only
+
+
+def race(contestants, agree=np.array_equal, rounds=5, patience=3.0):
+    """The median seconds of each named call.
+
+    A first round warms every contestant and checks `agree(first answer, its answer)`. The timed
+    rounds then take them in turn. One that has used `patience` seconds sits out the later rounds,
+    and one whose first call alone took that long is timed by its second.
+    """
+    reference = None
+    for place, (name, call) in enumerate(contestants.items()):
+        answer = call()
+        if place == 0:
+            reference = answer
+        elif not agree(reference, answer):
+            raise AssertionError(f"{name} gives another answer")
+    del reference, answer
+    times = {name: [] for name in contestants}
+    for _ in range(rounds):
+        for name, call in contestants.items():
+            if sum(times[name]) < patience:
+                start = time.perf_counter()
+                answer = call()
+                times[name].append(time.perf_counter() - start)
+                del answer
+    return {name: statistics.median(spent) for name, spent in times.items()}
+
+
+def duration(seconds):
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
+
+
+def ratio(value):
+    return f"{value:,.0f}x" if value >= 99.5 else f"{value:.{1 if value >= 3 else 2}f}x"
+
+
+def growth_exponent(sizes, seconds):
+    """The slope of a least-squares line through log time over log size."""
+    return float(np.polyfit(np.log(sizes), np.log(seconds), 1)[0])
+
+
+def print_header(title, *columns):
+    print(f"\n### {title}\n")
+    print_row(*columns)
+    print_row(*["---"] * len(columns))
+
+
+def print_row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

@@ -1,0 +1,76 @@
+"""Fast, exact min-plus products, all-pairs shortest paths, range mode and maximum subarray.
+
+>>> import minplus
+>>> minplus.matmul([[0, 3], [2, 0]], [[5, 9], [1, 4]]).tolist()
+[[4, 7], [1, 4]]
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from minplus import reductions, subcubic
+    from minplus.files import read_graph
+    from minplus.interop.dispatch import matmul
+    from minplus.interop.zarr_store import open_distances, write_distances
+    from minplus.modes import Modes, range_mode, rolling_mode
+    from minplus.paths import Graph, NegativeCycleError, ShortestPaths, shortest_paths
+    from minplus.product import Plan, Witnessed, explain, matmul_witness, matrix_power
+    from minplus.runtime.infinity import infinity
+    from minplus.structure import BlockModel
+    from minplus.subarray import Subarray, max_subarray, max_subarrays
+
+__all__ = [
+    "BlockModel",
+    "Graph",
+    "Modes",
+    "NegativeCycleError",
+    "Plan",
+    "ShortestPaths",
+    "Subarray",
+    "Witnessed",
+    "explain",
+    "infinity",
+    "matmul",
+    "matmul_witness",
+    "matrix_power",
+    "max_subarray",
+    "max_subarrays",
+    "open_distances",
+    "range_mode",
+    "read_graph",
+    "reductions",
+    "rolling_mode",
+    "shortest_paths",
+    "subcubic",
+    "write_distances",
+]
+
+# Names load on first use, so that importing the package does not import Numba.
+_EXPORTS = {
+    "files": ("read_graph",),
+    "interop.dispatch": ("matmul",),
+    "interop.zarr_store": ("open_distances", "write_distances"),
+    "modes": ("Modes", "range_mode", "rolling_mode"),
+    "paths": ("Graph", "NegativeCycleError", "ShortestPaths", "shortest_paths"),
+    "product": ("Plan", "Witnessed", "explain", "matmul_witness", "matrix_power"),
+    "runtime.infinity": ("infinity",),
+    "structure": ("BlockModel",),
+    "subarray": ("Subarray", "max_subarray", "max_subarrays"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("reductions", "subcubic"):
+        return _import_module(f"minplus.{name}")
+    for module, names in _EXPORTS.items():
+        if name in names:
+            globals()[name] = getattr(_import_module(f"minplus.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'minplus' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,1 @@
+"""What every engine stands on: array checks, lanes, vectors, compilation and threads."""
