@@ -13,11 +13,12 @@ _ABSENT: dict[np.dtype, Any] = {
     np.dtype(np.uint8): np.uint8(2**8 - 1),
     np.dtype(np.uint16): np.uint16(2**16 - 1),
     np.dtype(np.int32): np.int32(2**30 - 1),
+    np.dtype(np.uint32): np.uint32(2**31 - 1),
     np.dtype(np.int64): np.int64(2**62 - 1),
     np.dtype(np.float32): np.float32(np.inf),
     np.dtype(np.float64): np.float64(np.inf),
 }
-INTEGER_LANES = tuple(lane for lane in _ABSENT if lane.kind != "f")
+INTEGER_LANES = tuple(map(np.dtype, (np.uint8, np.uint16, np.int32, np.int64)))
 
 
 def lane_absent(lane: DTypeLike) -> Any:

@@ -1,0 +1,135 @@
+"""Choose the narrowest exact lane, by taking offsets out of the rows, the columns and k."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from minplus.product.coding import Coding, Offsets
+from minplus.product.survey import Survey, survey
+from minplus.runtime.infinity import infinity
+from minplus.runtime.jit import kernel
+from minplus.runtime.lanes import narrowest_lane
+
+POTENTIAL_SIDE = 96  # with a shorter side, a second survey costs more than narrower lanes save
+_SAMPLED_ROWS = 24
+_SAMPLED_ENTRIES = 16
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two non-empty, validated C-order matrices of one working type."""
+
+    a: np.ndarray
+    b: np.ndarray
+    semiring: str
+    left: Survey
+    right: Survey
+
+    @classmethod
+    def surveyed(cls, a: np.ndarray, b: np.ndarray, semiring: str, threads: int) -> "Pair":
+        left = survey(a, semiring, threads, right=False)
+        return cls(a, b, semiring, left, survey(b, semiring, threads, right=True))
+
+    @property
+    def maximise(self) -> bool:
+        return self.semiring == "max-plus"
+
+    @cached_property
+    def may_overflow(self) -> bool:
+        """Whether some entry of A plus some entry of B could leave the working type."""
+        low, high = map(sum, zip(self.left.extremes, self.right.extremes, strict=True))
+        if self.a.dtype.kind == "f":
+            return max(-low, high) >= float(np.finfo(self.a.dtype).max)
+        return low <= np.iinfo(self.a.dtype).min or high >= np.iinfo(self.a.dtype).max
+
+    @cached_property
+    def is_integral(self) -> bool:
+        """Whether integer arithmetic gives the very same result, re-centring included."""
+        if self.a.dtype.kind == "i":
+            return True
+        exact = 2 ** (np.finfo(self.a.dtype).nmant - 1)
+        return (
+            self.left.whole
+            and self.right.whole
+            and self.left.magnitude + self.right.magnitude <= exact
+        )
+
+
+@kernel
+def _estimate_potential(
+    a: np.ndarray, b: np.ndarray, marker: float, potential: np.ndarray, known: np.ndarray
+) -> float:
+    """Take A's pattern along k from a few rows, and estimate the spread that it would leave."""
+    depth = len(b)
+    for row in range(0, len(a), max(len(a) // _SAMPLED_ROWS, 1)):
+        shared = 0
+        while shared < depth and not (known[shared] and a[row, shared] != marker):
+            shared += 1
+        level = a[row, shared] - potential[shared] if shared < depth else 0
+        missing = 0
+        for k in range(depth):
+            if not known[k] and a[row, k] != marker:
+                potential[k], known[k] = a[row, k] - level, True
+            missing += not known[k]
+        if not missing:
+            break
+    spread = 0.0
+    for side in range(2):
+        lines, widest = b.shape[1] if side else len(a), 0.0
+        for line in range(0, lines, max(lines // _SAMPLED_ENTRIES, 1)):
+            low, high = np.inf, -np.inf
+            for k in range(0, depth, max(depth // _SAMPLED_ENTRIES, 1)):
+                value = b[k, line] if side else a[line, k]
+                if value != marker:
+                    shifted = float(value + potential[k] if side else value - potential[k])
+                    low, high = min(low, shifted), max(high, shifted)
+            widest = max(widest, high - low)
+        spread += widest
+    return spread
+
+
+def _lane_for(spread: float, dtype: np.dtype) -> np.dtype | None:
+    """The narrowest integer lane for sums of up to `spread`, if it can beat the type itself."""
+    lane = narrowest_lane(spread)
+    if dtype.kind == "f":
+        return lane if lane is not None and lane.itemsize < dtype.itemsize else None
+    return np.dtype(np.uint32) if 2**30 - 1 <= spread < 2**31 - 1 else lane
+
+
+def _bytes(lane: np.dtype | None) -> int:
+    return 16 if lane is None else lane.itemsize
+
+
+def choose_coding(pair: Pair, threads: int) -> Coding | None:
+    """The coding with the narrowest lane, or None for integers too far apart for any."""
+    a, b, left, right = pair.a, pair.b, pair.left, pair.right
+    marker = infinity(a.dtype, pair.semiring)
+    potential = np.zeros(len(b), a.dtype)
+    lane = _lane_for(left.spread + right.spread, a.dtype) if pair.is_integral else None
+    if pair.is_integral and _bytes(lane) > 1 and min(len(a), b.shape[1]) >= POTENTIAL_SIDE:
+        trial = np.zeros_like(potential)
+        estimate = _estimate_potential(a, b, marker, trial, np.zeros(len(b), bool))
+        if _bytes(_lane_for(estimate, a.dtype)) < _bytes(lane) and _can_shift(pair, trial):
+            shifted_left = survey(a, pair.semiring, threads, right=False, shift=-trial)
+            shifted_right = survey(b, pair.semiring, threads, right=True, shift=trial)
+            narrower = _lane_for(shifted_left.spread + shifted_right.spread, a.dtype)
+            if _bytes(narrower) < _bytes(lane):
+                lane, left, right, potential = narrower, shifted_left, shifted_right, trial
+    if lane is not None:
+        rows, columns = left.anchors(pair.maximise), right.anchors(pair.maximise)
+    elif a.dtype.kind == "f":
+        lane, rows, columns = a.dtype, np.zeros(len(a), a.dtype), np.zeros(b.shape[1], a.dtype)
+    else:
+        return None
+    return Coding(
+        lane, marker, pair.maximise, Offsets(rows, potential), Offsets(0 - potential, columns)
+    )
+
+
+def _can_shift(pair: Pair, potential: np.ndarray) -> bool:
+    """Whether every entry plus or minus the potential, and every sum of offsets, is exact."""
+    dtype = potential.dtype
+    limit = 2 ** (np.finfo(dtype).nmant + 1) if dtype.kind == "f" else np.iinfo(dtype).max
+    largest = max(-potential.min().item(), potential.max().item())
+    return pair.left.magnitude + pair.right.magnitude + 2 * largest < limit

@@ -1,0 +1,151 @@
+"""Check the operands of a product, and bring them to one working type."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from minplus.runtime.arrays import as_numbers, first_position, read_only
+from minplus.runtime.infinity import has_marker, infinity
+from minplus.runtime.layout import contiguous
+from minplus.runtime.memory import require_memory
+
+_MIRROR = {"min-plus": "max-plus", "max-plus": "min-plus"}
+_INT32, _INT64, _FLOAT32 = np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float32)
+
+
+def promoted(*dtypes: np.dtype) -> np.dtype:
+    """NumPy's promotion, at least int32 or float32. Integers stay integers, with a marker."""
+    if any(dtype.kind == "f" for dtype in dtypes):
+        return np.promote_types(np.result_type(*dtypes), _FLOAT32)
+    return _INT32 if all(np.can_cast(dtype, _INT32) for dtype in dtypes) else _INT64
+
+
+def result_type(natural: np.dtype, dtype: DTypeLike | None, out: np.ndarray | None) -> np.dtype:
+    """The type of the result, from the operands' promotion and the caller's wishes."""
+    if out is not None and not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    chosen = np.dtype(dtype if dtype is not None else natural if out is None else out.dtype)
+    chosen = chosen.newbyteorder("=")
+    if chosen.kind not in "iuf" or chosen.itemsize > 8:
+        raise TypeError(f"the result must be an integer or float of up to 64 bits, not {chosen}")
+    if out is not None and out.dtype.newbyteorder("=") != chosen:
+        raise TypeError(f"out has type {out.dtype}, but dtype is {chosen}")
+    integers = natural.kind == "i" and chosen.kind != "f"
+    if dtype is None and not integers and not np.can_cast(natural, chosen):
+        raise TypeError(
+            f"out has type {chosen}, which cannot hold a {natural} result; "
+            f"pass dtype={chosen.name!r} to compute in that type"
+        )
+    return chosen
+
+
+def working_type(natural: np.dtype, result: np.dtype) -> np.dtype:
+    """The type that operands are converted to: int32, int64, float32 or float64."""
+    if result.kind == "f":
+        return promoted(result)
+    return promoted(natural, result) if natural.kind == "i" else _INT64
+
+
+@dataclass(frozen=True)
+class Operand:
+    """An argument as the caller gave it."""
+
+    name: str
+    values: np.ndarray
+    mask: np.ndarray | None
+    semiring: str
+
+    @classmethod
+    def of(cls, value: Any, name: str, semiring: str) -> "Operand":
+        values, mask = as_numbers(value, name)
+        if values.ndim == 0:
+            raise ValueError(f"{name} is a scalar; it needs at least one dimension")
+        return cls(name, values, mask, semiring)
+
+    def _refuse(self, flags: np.ndarray, error: type[Exception], complaint: str) -> None:
+        if self.mask is not None:
+            flags = flags & ~self.mask
+        if flags.any():
+            value = self.values[np.unravel_index(np.argmax(flags), flags.shape)]
+            raise error(f"{first_position(self.name, flags)} is {complaint.format(value)}")
+
+    def validate(self) -> None:
+        """Raise ValueError at the first NaN or opposite infinity."""
+        if not has_marker(self.values.dtype):
+            return
+        marker = infinity(self.values.dtype, self.semiring)
+        advice = f"in {self.semiring}, an absent entry is {marker} or masked"
+        if self.values.dtype.kind == "f":
+            self._refuse(np.isnan(self.values), ValueError, f"NaN; {advice}")
+        opposite = self.values == infinity(self.values.dtype, _MIRROR[self.semiring])
+        self._refuse(opposite, ValueError, f"{{}}, the opposite infinity; {advice}")
+
+    def require_whole(self, purpose: str) -> None:
+        fractions = self.values != np.floor(self.values)
+        self._refuse(fractions, ValueError, f"{{}}, but {purpose} needs whole numbers")
+
+    def converted(self, working: np.dtype, result: np.dtype, threads: int) -> np.ndarray:
+        """The values in C order and the working type, with its marker for absent entries.
+
+        They are not yet validated unless their type changed: the engines see every entry anyway.
+        """
+        values, marker = self.values, infinity(working, self.semiring)
+        rounding = result if result.kind == "f" else working
+        if self.mask is None and values.dtype == working == rounding:
+            return read_only(contiguous(values, f"a contiguous copy of {self.name}", threads))
+        require_memory(values.size * (working.itemsize + 2), f"{self.name} as {working}")
+        self.validate()
+        absent = self.mask
+        if has_marker(values.dtype):
+            marked = values == infinity(values.dtype, self.semiring)
+            absent = marked if absent is None else absent | marked
+        with np.errstate(over="ignore", invalid="ignore"):
+            copy = values.astype(rounding, order="C").astype(working, copy=False)
+        if not np.can_cast(values.dtype, rounding):
+            self._check_cast(copy, np.True_ if absent is None else ~absent, rounding)
+        if absent is not None:
+            np.copyto(copy, marker, where=absent)
+        return read_only(copy)
+
+    def _check_cast(self, copy: np.ndarray, present: Any, target: np.dtype) -> None:
+        if target.kind == "f":
+            too_large = np.isinf(copy)
+        elif self.values.dtype.kind == "f":
+            self.require_whole("an integer result")
+            too_large = np.abs(self.values) >= np.float64(2**63)
+        else:
+            too_large = self.values >= np.iinfo(target).max
+        self._refuse(too_large & present, OverflowError, f"{{}}, which does not fit in {target}")
+
+
+def narrowed(values: np.ndarray, result: np.dtype, semiring: str) -> np.ndarray:
+    """A finished product in the type that the caller asked for, or OverflowError."""
+    if values.dtype == result:
+        return values
+    absent = values == infinity(values.dtype, semiring)
+    with np.errstate(over="ignore"):
+        cast = values.astype(result)
+    if result.kind == "f":
+        unfit = np.isinf(cast) & ~absent
+    elif has_marker(result):
+        limits = np.iinfo(result)
+        unfit = ((values <= limits.min) | (values >= limits.max)) & ~absent
+        cast[absent] = infinity(result, semiring)
+    elif absent.any():
+        raise OverflowError(
+            f"{first_position('result', absent)} is absent, which {result} cannot express"
+        )
+    else:
+        unfit = (values < np.iinfo(result).min) | (values > np.iinfo(result).max)
+    if unfit.any():
+        raise overflow_error(first_position("result", unfit), result)
+    return cast
+
+
+def overflow_error(entry: str, dtype: np.dtype) -> OverflowError:
+    wider = {"int64": "; pass dtype=np.float64 for a rounded result", "float64": ""}.get(
+        dtype.name, f"; pass dtype=np.{'float64' if dtype.kind == 'f' else 'int64'}"
+    )
+    return OverflowError(f"{entry} does not fit in {dtype}{wider}")

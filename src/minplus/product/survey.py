@@ -1,0 +1,126 @@
+"""One pass over a matrix that validates it and measures its rows and columns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from minplus.runtime import vector as vec
+from minplus.runtime.infinity import infinity
+from minplus.runtime.jit import kernel
+from minplus.runtime.sizes import ceil_div, round_up, spans
+from minplus.runtime.threads import run_tasks
+
+_TASK_ENTRIES = 2**20
+_PADDING = 32  # the most lanes in two registers
+
+
+class InvalidEntryError(ValueError):
+    """An engine met NaN or the opposite infinity; the front door finds and names it."""
+
+
+@kernel
+def _survey_rows(
+    matrix: np.ndarray,
+    rows: tuple[int, int],
+    marker: float,
+    ends: tuple[float, float],
+    shifts: tuple[np.ndarray, np.ndarray],
+    by_row: np.ndarray,
+    by_column: np.ndarray,
+) -> tuple[bool, bool]:
+    """Record the extremes of matrix + shifts; return whether all entries are valid, and whole."""
+    width = vec.lanes(matrix, 2)
+    bottom, top = ends
+    opposite = bottom if marker == top else top
+    blank = vec.splat(matrix, marker, width)
+    valid = whole = vec.equal(blank, blank)
+    everywhere = vec.bits(valid)
+    columns, pitch = matrix.shape[1], by_column.shape[1]
+    for row in range(rows[0], rows[1]):
+        low, high = vec.splat(matrix, top, width), vec.splat(matrix, bottom, width)
+        for first in range(0, columns, width):
+            if first + width <= columns:
+                values = vec.load(matrix, row * columns + first, width)
+            else:
+                values = vec.load_partial(matrix, row * columns + first, columns - first, blank)
+            valid = vec.both(valid, vec.differs(values, opposite))
+            whole = vec.both(whole, vec.equal(vec.floor(values), values))
+            absent = vec.equal(values, marker)
+            if len(shifts[0]):
+                values = vec.add(values, vec.item(shifts[0], row))
+            if len(shifts[1]):
+                values = vec.add(values, vec.load_partial(shifts[1], first, columns - first, blank))
+            for_low, for_high = vec.select(absent, top, values), vec.select(absent, bottom, values)
+            low, high = vec.minimum(low, for_low), vec.maximum(high, for_high)
+            if pitch:
+                vec.store(by_column, first, vec.minimum(vec.load(by_column, first, width), for_low))
+                highest = vec.maximum(vec.load(by_column, pitch + first, width), for_high)
+                vec.store(by_column, pitch + first, highest)
+        by_row[0, row], by_row[1, row] = vec.least(low), vec.greatest(high)
+    return vec.bits(valid) == everywhere, vec.bits(whole) == everywhere
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The least and greatest present entry of each row, or of each column."""
+
+    low: np.ndarray
+    high: np.ndarray
+    whole: bool
+
+    @cached_property
+    def extremes(self) -> tuple[Any, Any]:
+        """The least and greatest entry of all, as Python numbers; zeros if there is none."""
+        low, high = self.low.min().item(), self.high.max().item()
+        return (low, high) if low <= high else (0, 0)
+
+    @property
+    def magnitude(self) -> Any:
+        return max(map(abs, self.extremes))
+
+    @cached_property
+    def spread(self) -> Any:
+        """The largest difference within one line."""
+        differences = self.high - self.low
+        if differences.dtype.kind == "i":
+            differences = differences.view(f"u{differences.itemsize}")
+        return differences.max(where=self.low <= self.high, initial=0).item()
+
+    def anchors(self, maximise: bool) -> np.ndarray:
+        """The best entry of each line; 0 for a line that has none."""
+        return np.where(self.low <= self.high, self.high if maximise else self.low, 0) + 0
+
+
+def survey(
+    matrix: np.ndarray, semiring: str, threads: int, *, right: bool, shift: np.ndarray | None = None
+) -> Survey:
+    """Measure the rows of a left operand or the columns of a right one, plus `shift` along k."""
+    dtype, (rows, columns) = matrix.dtype, matrix.shape
+    ends = infinity(dtype, "max-plus"), infinity(dtype)
+    marker = ends[semiring == "min-plus"]
+    none = np.empty(0, dtype)
+    shift = none if shift is None else shift
+    parts = spans(rows, ceil_div(_TASK_ENTRIES, columns))
+    workers = min(threads, len(parts))
+    by_row = np.empty((2, rows), dtype)
+    by_column = np.empty((workers, 2, round_up(columns, _PADDING) if right else 0), dtype)
+    by_column[:, 0], by_column[:, 1] = ends[1], ends[0]
+    wholes = []
+
+    def measure(part: int, worker: int) -> None:
+        shifts = (shift, none) if right else (none, shift)
+        valid, whole = _survey_rows(
+            matrix, parts[part], marker, ends, shifts, by_row, by_column[worker]
+        )
+        if not valid:
+            raise InvalidEntryError
+        wholes.append(whole)
+
+    run_tasks(measure, len(parts), workers)
+    if right:
+        return Survey(
+            by_column[:, 0, :columns].min(0), by_column[:, 1, :columns].max(0), all(wholes)
+        )
+    return Survey(by_row[0], by_row[1], all(wholes))
