@@ -1,0 +1,7 @@
+"""The most frequent value of many ranges, or of a rolling window."""
+
+from minplus.modes.batch import range_mode
+from minplus.modes.result import Modes
+from minplus.modes.rolling import rolling_mode
+
+__all__ = ["Modes", "range_mode", "rolling_mode"]

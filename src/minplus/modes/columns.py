@@ -1,0 +1,68 @@
+"""Bring any one-dimensional input to a NumPy array, a pandas array or a polars series."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+
+_EXACT_IN_FLOAT = 2**53
+_PLAIN_SCALARS = (float, bool, np.number, np.bool_, np.datetime64)
+
+
+def library_of(value: object) -> str:
+    """Name the package that defines a value's type, so that none is imported to ask."""
+    return type(value).__module__.partition(".")[0]
+
+
+def as_column(value: Any, name: str) -> Any:
+    """Return the value as a column that supports `len` and indexing by an array of rows."""
+    if getattr(value, "ndim", 1) != 1 or len(getattr(value, "shape", (0,))) != 1:
+        raise ValueError(f"{name} must be one column, but has shape {tuple(value.shape)}")
+    if isinstance(value, np.ndarray) or library_of(value) == "polars":
+        return value
+    if library_of(value) == "pyarrow":
+        import pandas as pd
+
+        value = pd.arrays.ArrowExtensionArray(value)
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(value, pandas.Series | pandas.Index):
+        return value.to_numpy() if isinstance(value.dtype, np.dtype) else value.array
+    if pandas and isinstance(value, pandas.api.extensions.ExtensionArray):
+        return value
+    if hasattr(value, "__array__"):
+        return np.asanyarray(value)
+    if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
+        raise TypeError(f"{name} must be a sequence, not {type(value).__name__}")
+    return _from_items(list(value))
+
+
+def _from_items(items: list[Any]) -> np.ndarray:
+    """Use a NumPy type only where it changes no item: np.array would turn [1, "a"] into text."""
+    objects = np.fromiter(items, object, len(items))
+    types = set(map(type, items))
+    if type(None) not in types:
+        return _narrow(objects, types)
+    missing = np.fromiter((item is None for item in items), bool, len(items))
+    present = _narrow(objects[~missing], types - {type(None)})
+    if present.dtype == object:
+        return objects
+    column = np.ma.MaskedArray(np.zeros(len(items), present.dtype), missing)
+    column[~missing] = present
+    return column
+
+
+def _narrow(objects: np.ndarray, types: set[type]) -> np.ndarray:
+    if types == {int}:
+        try:
+            return objects.astype(np.int64)
+        except OverflowError:
+            return objects
+    if types == {int, float}:
+        exact = all(abs(item) <= _EXACT_IN_FLOAT for item in objects if type(item) is int)
+        return objects.astype(np.float64) if exact else objects
+    if len(types) == 1 and issubclass(next(iter(types)), _PLAIN_SCALARS):
+        return np.array(objects.tolist())
+    return objects

@@ -1,0 +1,67 @@
+"""Check a batch of ranges, and find the rows that it covers."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from minplus.modes.columns import as_column
+
+
+def checked_ranges(starts: Any, stops: Any, length: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the bounds as new int32 arrays, or raise an error naming the first bad range."""
+    starts, stops = _as_bounds(starts, "starts"), _as_bounds(stops, "stops")
+    if len(starts) != len(stops):
+        unpaired = "starts" if len(starts) > len(stops) else "stops"
+        raise ValueError(
+            f"starts has {len(starts)} entries and stops has {len(stops)}: "
+            f"{unpaired}[{min(len(starts), len(stops))}] has no partner"
+        )
+    good = (starts >= 0) & (starts <= stops) & (stops <= np.int64(length))
+    for bounds in (starts, stops):
+        if bounds.dtype.kind == "f":
+            good &= bounds == np.floor(bounds)
+    if not good.all():
+        index = int(good.argmin())
+        start, stop = starts[index].item(), stops[index].item()
+        raise ValueError(f"range {index}, [{start}, {stop}), {_fault(start, stop, length)}")
+    return starts.astype(np.int32), stops.astype(np.int32)
+
+
+def _fault(start: float, stop: float, length: int) -> str:
+    if not (float(start).is_integer() and float(stop).is_integer()):
+        return "has a bound that is missing or not a whole number"
+    if min(start, stop) < 0 or max(start, stop) > length:
+        return f"is out of bounds for {length} values (ranges are 0-based and half-open)"
+    return "is reversed: it starts after it stops"
+
+
+def _as_bounds(value: Any, name: str) -> np.ndarray:
+    """Return an array of integers or floats, with NaN for a missing bound."""
+    column = as_column([value] if isinstance(value, Real) else value, name)
+    bounds = np.asarray(column)
+    if bounds.dtype.kind not in "iuf":
+        for index, item in enumerate(bounds):
+            if isinstance(item, bool | np.timedelta64) or not isinstance(item, Real):
+                raise TypeError(f"{name}[{index}] is {item!r}, not a whole number")
+        bounds = bounds.astype(np.float64)
+    if np.ma.is_masked(column):
+        return np.where(column.mask, np.nan, bounds)
+    return bounds
+
+
+def covered_rows(
+    starts: np.ndarray, stops: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the rows that lie in some range, and the ranges as bounds within those rows."""
+    order = np.argsort(starts, kind="stable")
+    reach = np.maximum.accumulate(stops[order])
+    gaps = np.maximum(starts[order] - np.append(0, reach[:-1]), 0)
+    skipped = np.cumsum(gaps)
+    new_rows = np.diff(reach - skipped, prepend=0)
+    rows = np.arange(new_rows.sum()) + np.repeat(skipped, new_rows)
+    shift = np.empty_like(starts)
+    shift[order] = skipped
+    return rows, starts - shift, stops - shift
