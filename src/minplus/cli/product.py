@@ -1,0 +1,137 @@
+"""`minplus product` and `minplus explain`."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from minplus.cli.frame import check_outputs, say, show_json, wants_progress
+from minplus.cli.options import Json, Key, Output, Progress, Threads, choice
+from minplus.files.errors import quoted
+from minplus.files.options import ReadOptions
+from minplus.files.output import MATRIX_SUFFIXES
+
+if TYPE_CHECKING:
+    from minplus.files.matrix_table import Matrix
+
+Left = Annotated[
+    str, typer.Argument(metavar="A", help="npy, npz, CSV, xlsx, Parquet or TSPLIB; - for stdin.")
+]
+Right = Annotated[str, typer.Argument(metavar="B", help="Likewise.")]
+Semiring = Annotated[str, choice("min-plus", "max-plus", help="Take the least or greatest sum.")]
+
+
+def product(
+    a: Left,
+    b: Right,
+    output: Output = None,
+    semiring: Semiring = "min-plus",
+    method: Annotated[
+        str, choice("auto", "dense", "pruned", "subcubic", help="All give the same result.")
+    ] = "auto",
+    dtype: Annotated[
+        str | None, choice("int32", "int64", "float32", "float64", help="The result's type.")
+    ] = None,
+    witness: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write each winning k, from 0; -1 where absent."),
+    ] = None,
+    key: Key = None,
+    threads: Threads = None,
+    progress: Progress = None,
+    as_json: Json = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Multiply two matrices: C[i,j] is the least A[i,k] + B[k,j].
+
+    In a table, an empty cell or inf is absent (-inf in max-plus), and 0 is a number.
+
+    \b
+    Examples:
+      minplus product a.npy b.npy -o c.npy
+      minplus product pr2392.tsp pr2392.tsp -o two_legs.npy --witness via.npy
+      minplus product gains.csv gains.csv --semiring max-plus
+    """
+    check_outputs([a, b], (output, MATRIX_SUFFIXES), (witness, MATRIX_SUFFIXES))
+    left, right = _read_operands(a, b, reading, key, semiring)
+
+    from minplus.files.writers import plain_array, write_matrix
+    from minplus.product import matmul, matmul_witness
+    from minplus.runtime.infinity import infinity
+
+    bar = wants_progress(progress)
+    settings: dict = dict(
+        semiring=semiring, method=method, dtype=dtype, threads=threads, progress=bar
+    )
+    labels = left.row_labels, right.column_labels
+    if witness is None:
+        values = matmul(left.values, right.values, **settings)
+    else:
+        found = matmul_witness(left.values, right.values, **settings)
+        values = found.values
+        write_matrix(witness, found.indices, *labels, progress=bar)
+    absent = infinity(values.dtype, semiring)
+    if output is not None or not as_json:
+        write_matrix(output, values, *labels, absent=absent, progress=bar and output is not None)
+    if as_json:
+        result = {"values": plain_array(values, absent)} if output is None else {"output": output}
+        shape = {"shape": values.shape, "dtype": values.dtype.name}
+        show_json({**shape, "rows": labels[0], "columns": labels[1], **result})
+
+
+def explain(
+    a: Left,
+    b: Right,
+    semiring: Semiring = "min-plus",
+    key: Key = None,
+    threads: Threads = None,
+    as_json: Json = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Say how the product of A and B would be computed, and why.
+
+    \b
+    Examples:
+      minplus explain a.npy b.npy
+      minplus explain pr2392.tsp pr2392.tsp --json
+    """
+    left, right = _read_operands(a, b, reading, key, semiring)
+
+    import minplus.product
+
+    plan = minplus.product.explain(left.values, right.values, semiring=semiring, threads=threads)
+    if as_json:
+        show_json(dataclasses.asdict(plan))
+    else:
+        print(plan)
+
+
+def _read_operands(
+    a: str, b: str, reading: ReadOptions, key: str | None, semiring: str
+) -> tuple[Matrix, Matrix]:
+    """A and B; where both have labels, B's rows are put in the order of A's columns."""
+    from minplus.files.matrices import read_matrix
+
+    absent = math.inf if semiring == "min-plus" else -math.inf
+    left = read_matrix(a, reading, key=key, absent=absent)
+    right = left if b == a else read_matrix(b, reading, key=key, absent=absent)
+    inner, rows = left.column_labels, right.row_labels
+    if inner is None or rows is None or inner == rows or len(inner) != len(rows):
+        return left, right
+    places = {label: place for place, label in enumerate(rows)}
+    if places.keys().isdisjoint(inner):
+        say(f"the columns of {a} and the rows of {b} share no label, so they pair up in order")
+        return left, right
+    if len(set(inner)) < len(inner):
+        raise ValueError(f"{a} repeats a column label, so the rows of {b} cannot be matched to it")
+    for label in inner:
+        if label not in places:
+            raise ValueError(f"{a} has a column {quoted(label)}, but {b} has no such row")
+    order = [places[label] for label in inner]
+    return left, dataclasses.replace(right, values=right.values[order], row_labels=inner)

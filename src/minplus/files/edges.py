@@ -1,0 +1,26 @@
+"""A graph as a reader found it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from minplus.files.cells import Cells
+from minplus.files.numbers import parse_numbers
+
+
+@dataclass(frozen=True)
+class Edges:
+    labels: Sequence[Any]
+    ends: np.ndarray  # a row of two node indices per edge
+    weights: np.ndarray  # masked where a listed pair has no edge after all
+    no_through: np.ndarray | None = None  # nodes where a path may only start or end
+
+
+def edge_weights(column: Cells) -> np.ndarray:
+    """One column of weights, where inf means that there is no edge."""
+    weights = parse_numbers(column, absent=np.inf)[:, 0]
+    if np.isneginf(weights.data).any():
+        raise column.fault(int(np.argmin(weights.data)), "a weight cannot be -inf")
+    return weights
