@@ -1,0 +1,105 @@
+"""The three phases of Theorem 4.1, on clean int64 operands."""
+
+import numpy as np
+
+from minplus.structure.factors import Factors
+from minplus.subcubic.bounded import multiply_bounded
+from minplus.subcubic.halfspace.batch import FAR
+from minplus.subcubic.halfspace.geometry import Geometry
+from minplus.subcubic.halfspace.searches import minima, relax_within
+from minplus.subcubic.hitting_set import greedy_hitting_set, heavy_lists
+from minplus.subcubic.operands import ABSENT, shifted
+from minplus.subcubic.parameters import Tuning, side
+from minplus.subcubic.run import Run
+
+
+class ModelledMatrix:
+    """A right operand ready for products. Its error is measured here, whatever its source."""
+
+    def __init__(self, b: np.ndarray, factors: Factors) -> None:
+        self.b = b
+        self.factors = factors
+        self.error = int(factors.error(b, b != ABSENT))
+        self.geometry = Geometry.of(b, factors)
+
+
+class Phases:
+    """One product, a method for each phase."""
+
+    def __init__(self, a: np.ndarray, right: ModelledMatrix, tuning: Tuning, run: Run) -> None:
+        self.right, self.tuning, self.run = right, tuning, run
+        self.uncovered = a.copy()
+        """A, with the pairs that Phase 2 has covered made absent."""
+        self.best = np.full((len(a), right.b.shape[1]), ABSENT)
+        """The paper's Ĉ: the least true sum seen so far."""
+
+    def approximate(self) -> np.ndarray:
+        """Phase 1: the paper's C̃ = A ⋆ L, which is within W of the product."""
+        return minima(self.right.geometry, self.uncovered, self.run)
+
+    def choose_columns(self, estimate: np.ndarray) -> list[int]:
+        """The columns for Phase 2: a sample, or a hitting set. Any choice is correct."""
+        tuning, error, p = self.tuning, self.right.error, self.best.shape[1]
+        n = side(*self.uncovered.shape, p)
+        rho = self.run.parameters["rho"] = tuning.rho_for(n, error)
+        if not tuning.covers(n, error):
+            return []
+        if tuning.deterministic:
+            length = -(-p // rho)
+            lists = heavy_lists(
+                self.uncovered, self.right.geometry, estimate, error, length, self.run
+            )
+            return greedy_hitting_set(lists, p)
+        return (
+            np.random.default_rng(tuning.seed).permutation(p)[: tuning.rounds_for(n, rho)].tolist()
+        )
+
+    def cover(self, estimate: np.ndarray, column: int) -> None:
+        """A round of Phase 2: take over every sum of the pairs (i, k) that nearly win this column.
+
+        Around the column, such entries of A lie in [-W, 3W]. Pairs that an earlier round covered
+        stay out, and so do the rows and inner indices that are left with none.
+        """
+        b = self.right.b
+        pivots, centres = b[:, column], estimate[:, column]
+        ceilings = np.where(centres == ABSENT, 0, centres) + 3 * self.right.error
+        is_kept = self.uncovered <= ceilings[:, None] - np.minimum(pivots, FAR)
+        rows, inner = is_kept.any(axis=1).nonzero()[0], is_kept.any(axis=0).nonzero()[0]
+        if len(rows) == 0:
+            return
+        pairs, pivots, centres = (rows[:, None], inner), pivots[inner], centres[rows, None]
+        small = np.where(is_kept[pairs], self.uncovered[pairs] + pivots - centres, ABSENT)
+        sums, _ = multiply_bounded(
+            small, shifted(b[inner], -pivots[:, None]), self.tuning, self.run
+        )
+        self.best[rows] = np.minimum(self.best[rows], shifted(sums, centres))
+        self.uncovered[is_kept] = ABSENT
+        self.run.count(pairs_covered=int(np.count_nonzero(is_kept)))
+
+    def list_the_rest(self, estimate: np.ndarray) -> None:
+        """Phase 3: visit the uncovered triples that are within 2W of C̃ and could beat Ĉ."""
+        error = self.right.error
+        bounds = np.minimum(shifted(estimate, 2 * error), shifted(self.best, error - 1))
+        bounds[estimate == ABSENT] = -FAR
+        relax_within(self.right.geometry, self.uncovered, bounds, self.best, error, self.run)
+
+
+def multiply_modelled(a: np.ndarray, right: ModelledMatrix, tuning: Tuning, run: Run) -> np.ndarray:
+    phases, factors = Phases(a, right, tuning, run), right.factors
+    run.parameters.update(block=factors.grid.block, rank=factors.rank, error=right.error)
+    if a.size * right.b.size == 0:
+        return phases.best
+    with run.part(1 / 3):
+        with run.phase("approximate"):
+            estimate = phases.approximate()
+        with run.phase("choose columns"), run.part(0):
+            columns = phases.choose_columns(estimate)
+        run.parameters["rounds"] = len(columns)
+        with run.phase("cover"):
+            for column in columns:
+                with run.part(0):
+                    phases.cover(estimate, column)
+                run.advance(1 / len(columns))
+        with run.phase("list"):
+            phases.list_the_rest(estimate)
+    return phases.best
