@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 
 from minplus.runtime.arrays import read_only
 from minplus.runtime.infinity import infinity
+from minplus.runtime.memory import require_memory
 
 _MOST_NODES = 2**31 - 1
+_TILE = 128
 
 
 class Arcs:
@@ -28,7 +31,7 @@ class Arcs:
         self.absent = infinity(weights.dtype)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Arcs, (self.offsets, self.heads, self.weights)
+        return Arcs, self.arrays
 
     @classmethod
     def from_list(
@@ -55,6 +58,10 @@ class Arcs:
     def matrix(self) -> np.ndarray:
         return self.weights.reshape(self.size, self.size)
 
+    @property
+    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self.offsets, self.heads, self.weights
+
     def tails(self) -> np.ndarray:
         """The tail of each arc of a list."""
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
@@ -77,7 +84,7 @@ class Arcs:
     def both_ways(self) -> Arcs:
         """Every arc together with its reverse."""
         if self.is_matrix:
-            return Arcs.from_matrix(np.minimum(self.matrix, self.matrix.T, order="C"))
+            return self._symmetric()
         tails = self.tails()
         return Arcs.from_list(
             self.size,
@@ -85,6 +92,20 @@ class Arcs:
             np.concatenate([self.heads, tails]),
             np.concatenate([self.weights, self.weights]),
         )
+
+    def _symmetric(self) -> Arcs:
+        """Work by tiles, which stay in cache, and copy only if something changes."""
+        matrix = self.matrix
+        cuts = [slice(start, start + _TILE) for start in range(0, self.size, _TILE)]
+        tiles = list(combinations_with_replacement(cuts, 2))
+        if all((matrix[down, across] == matrix[across, down].T).all() for down, across in tiles):
+            return self
+        require_memory(matrix.nbytes, "an undirected copy of the matrix")
+        least = np.empty_like(matrix)
+        for down, across in tiles:
+            np.minimum(matrix[down, across], matrix[across, down].T, out=least[down, across])
+            least[across, down] = least[down, across].T
+        return Arcs.from_matrix(least)
 
     def to_matrix(self) -> np.ndarray:
         """A new matrix of the least weight from each node to each node."""

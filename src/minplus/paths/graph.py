@@ -16,7 +16,7 @@ from minplus.runtime.infinity import infinity
 from minplus.runtime.memory import require_memory
 
 
-def _node_indices(values: ArrayLike, name: str, size: int) -> np.ndarray:
+def node_indices(values: ArrayLike, name: str, size: int) -> np.ndarray:
     indices = np.asarray(values)
     if indices.ndim != 1 or (indices.size and indices.dtype.kind not in "iu"):
         raise TypeError(f"{name} must be a list of whole numbers")
@@ -94,8 +94,8 @@ class Graph:
         <Graph: 3 nodes, 1 edges, directed>
         """
         names = Labels(labels)
-        tails = _node_indices(sources, "sources", names.size)
-        heads = _node_indices(targets, "targets", names.size)
+        tails = node_indices(sources, "sources", names.size)
+        heads = node_indices(targets, "targets", names.size)
         values = np.ones(len(tails), int) if weights is None else as_weights(weights, "weights")
         if not tails.shape == heads.shape == values.shape:
             raise ValueError(

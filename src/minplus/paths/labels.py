@@ -57,6 +57,14 @@ class Labels:
             example = f"; its labels look like {self._labels[0]!r}" if self.size else ""
             raise KeyError(f"the graph has no node {label!r}{example}") from None
 
+    def positions(self, labels: Iterable[Hashable], name: str) -> np.ndarray:
+        wanted = as_labels(labels, name)
+        # True equals 1, so a mask would otherwise pass for a list of the nodes 0 and 1.
+        found = [self.position(label) for label in wanted]
+        if wanted and isinstance(wanted[0], bool) and self._labels[found[0]] is not wanted[0]:
+            raise TypeError(f"{name} must be a list of node labels, not a mask")
+        return np.array(found, np.int64)
+
     def at(self, positions: Iterable[int]) -> list[Hashable]:
         return [self._labels[position] for position in positions]
 

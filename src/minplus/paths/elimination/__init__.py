@@ -1,0 +1,1 @@
+"""Shortest paths in sparse graphs, by eliminating nodes."""

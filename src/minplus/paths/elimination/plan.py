@@ -1,0 +1,73 @@
+"""Decide how far to eliminate, and what to do with the core that is left."""
+
+import math
+
+import numpy as np
+
+from minplus.paths.arcs import Arcs
+from minplus.paths.elimination.contraction import Contraction
+from minplus.paths.elimination.hierarchy import build_hierarchy
+from minplus.paths.elimination.sweep import ARC_COST, Sweeper
+from minplus.paths.floyd_warshall import closing_cost, floyd_warshall, lanes_to_try
+from minplus.paths.job import Job
+from minplus.paths.problem import FLOAT32, Problem
+
+_LINK_COST = 4.0  # nanoseconds to visit a link, once to contract and once to prune
+_MOST_GROWTH = 1.5  # links that multiply by more than this will go on multiplying
+_LIGHT_DEGREE = 4  # removing such a node adds next to no arcs
+_FEWEST_ROUNDS = 8
+_NARROW_CORE = 256  # a smaller core is not worth a try in narrow lanes
+
+
+def _sweep_lane(problem: Problem) -> np.dtype:
+    return FLOAT32 if problem.is_exact_in_float32 else problem.number
+
+
+def _core_lanes(problem: Problem, size: int, heaviest: float) -> list[np.dtype]:
+    lane = _sweep_lane(problem)
+    return [lane] if size < _NARROW_CORE else lanes_to_try(problem, 2 * heaviest, lane)
+
+
+def _with_closed_core(problem: Problem, contraction: Contraction, threads: int) -> Sweeper:
+    members, arcs = contraction.core()
+    lanes = _core_lanes(problem, arcs.size, arcs.weights.max(initial=0))
+    core = np.empty((arcs.size, arcs.size), problem.number)
+    floyd_warshall(arcs, lanes, threads, host=core).write(np.arange(arcs.size), core, None)
+    np.minimum(core, problem.absent, out=core)
+    lane = _sweep_lane(problem)
+    return Sweeper(build_hierarchy(contraction, members, core, lane, problem.is_nonnegative), core)
+
+
+def _with_open_core(problem: Problem, arcs: Arcs) -> Sweeper:
+    contraction = Contraction(arcs, problem.absent)
+    contraction.run(degree=_LIGHT_DEGREE)
+    members, core = contraction.core()
+    unknown, lane = np.empty((0, 0), problem.number), _sweep_lane(problem)
+    return Sweeper(
+        build_hierarchy(contraction, members, unknown, lane, problem.is_nonnegative), core
+    )
+
+
+def eliminate(problem: Problem, job: Job, rival: float = math.inf) -> Sweeper | None:
+    """Prepare the sweeps, or return None if they would cost more than `rival` nanoseconds.
+
+    Where little fills in, as on road networks, nodes are removed until a small dense core is left.
+    Where much does, as on random graphs, only the lightest go, and the core stays sparse.
+    """
+    arcs = problem.listed_arcs()
+    contraction = Contraction(arcs, problem.absent)
+    rounds_cost = job.rows * _FEWEST_ROUNDS * ARC_COST * contraction.links
+    is_dense = contraction.run(
+        links=_MOST_GROWTH * contraction.links, work=rival / job.threads / _LINK_COST / 3
+    )
+    size = contraction.core_size
+    core_cost = closing_cost(size, _core_lanes(problem, size, 0)[0]) + 3.0 * job.rows * size
+    fits = is_dense or 2 * size * size * problem.number.itemsize <= job.spare_memory
+    if fits and core_cost < rival and (is_dense or core_cost < rounds_cost):
+        return _with_closed_core(problem, contraction, job.threads)
+    del contraction
+    if rounds_cost > rival:
+        return None
+    sweeper = _with_open_core(problem, arcs)
+    sweeper.add_cost_of_rounds(rival / max(job.rows, 1), job.dtype)
+    return sweeper if job.rows * sweeper.row_cost < rival else None

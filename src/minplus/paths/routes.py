@@ -1,0 +1,162 @@
+"""Recover shortest paths from a row of distances.
+
+An arc is tight when its weight is the difference between its ends' distances. A breadth-first
+search over tight arcs gives a tree, so a cycle of weight zero cannot trap it. Rounding can leave a
+node with no tight arc; the search then admits the least slack that lets it go on.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from minplus.paths.arcs import Arcs
+from minplus.paths.problem import Problem
+from minplus.paths.weights import cast_exactly
+from minplus.runtime.arrays import read_only
+from minplus.runtime.infinity import infinity
+from minplus.runtime.jit import inline, kernel
+from minplus.runtime.memory import require_memory
+from minplus.runtime.threads import run_tasks
+
+_IN_TREE = -1.0  # in place of a slack
+_ENTRIES_PER_TASK = 2**17
+_QUEUE, _WAITING, _VIA = range(3)  # rows of the scratch table
+
+
+@inline
+def _admit_nearest(slacks: Any, scratch: Any, waits: int, grown: int) -> tuple[float, int, int]:
+    """Queue the waiting nodes whose slack is near the least; returns the tolerance and counts."""
+    waiting, tolerance = scratch[_WAITING], np.inf
+    for index in range(waits):
+        if slacks[waiting[index]] != _IN_TREE:
+            tolerance = min(tolerance, 2 * slacks[waiting[index]])
+    left = 0
+    for index in range(waits):
+        node = waiting[index]
+        if slacks[node] > tolerance:
+            waiting[left] = node
+            left += 1
+        elif slacks[node] != _IN_TREE:
+            slacks[node], scratch[_QUEUE, grown] = _IN_TREE, node
+            grown += 1
+    return tolerance, left, grown
+
+
+@kernel
+def _grow_tree(
+    arcs: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    absent: tuple[Any, Any],
+    ends: tuple[int, int],
+    row: np.ndarray,
+    parents: np.ndarray,
+    slacks: np.ndarray,
+    scratch: np.ndarray,
+) -> int:
+    """Fill `parents`; returns how many nodes the queue holds, each after its parent."""
+    offsets, heads, weights, usable = arcs
+    no_arc, unreachable = absent
+    source, start = ends
+    queue = scratch[_QUEUE]
+    reachable = 0
+    for node in range(len(row)):
+        parents[node], slacks[node] = -1, np.inf
+        reachable += np.int64(row[node] != unreachable)
+    queue[0], slacks[source] = source, _IN_TREE
+    done, grown, waits, tolerance = 0, 1, 0, 0.0
+    while grown < reachable and (done < grown or waits):
+        if done == grown:
+            tolerance, waits, grown = _admit_nearest(slacks, scratch, waits, grown)
+            continue
+        tail = queue[done]
+        done += 1
+        leaving = start if tail == source else tail
+        first, reached = np.uint64(offsets[leaving]), row[tail]
+        for arc in range(first, np.uint64(offsets[leaving + 1])):
+            head = np.uint32(heads[arc]) if len(heads) else np.uint32(arc - first)
+            slack = abs(np.float64(reached + weights[arc] - row[head]))
+            if not slack < slacks[head] or weights[arc] == no_arc:
+                continue
+            if len(usable) and not usable[tail, head >> 3] >> (head & 7) & 1:
+                continue
+            parents[head], scratch[_VIA, head] = tail, arc
+            if slack <= tolerance:
+                slack, queue[grown] = _IN_TREE, head
+                grown += 1
+            elif slacks[head] == np.inf:
+                scratch[_WAITING, waits] = head
+                waits += 1
+            slacks[head] = slack
+    return grown
+
+
+@kernel
+def _add_along(weights: Any, parents: Any, scratch: Any, grown: int, row: Any) -> None:
+    for index in range(1, grown):
+        node = scratch[_QUEUE, index]
+        row[node] = row[parents[node]] + weights[scratch[_VIA, node]]
+
+
+class Routes:
+    """The arcs that paths are made of. If `usable` is not empty, it has a bit for each arc."""
+
+    def __init__(self, problem: Problem, arcs: Arcs, usable: np.ndarray | None = None) -> None:
+        self._arcs = arcs
+        self._usable = np.empty((0, 0), np.uint8) if usable is None else usable
+        self._starts = problem.starts
+        self._number = problem.number
+        self.row_cost = 20.0 * arcs.size + len(arcs.weights)
+
+    @classmethod
+    def apart_from(
+        cls, matrix: Arcs, problem: Problem, every_row: np.ndarray | None, threads: int
+    ) -> Routes:
+        """Routes that do not depend on a matrix that its owner may change.
+
+        Where every distance is known, a bit for each pair can stand for the copy: the only arcs
+        that matter are those whose weight is itself a distance.
+        """
+        if every_row is None or problem.has_negative:
+            require_memory(matrix.weights.nbytes, "a copy of the matrix", "pass a Graph instead")
+            return cls(problem, matrix.with_weights(matrix.weights.copy()))
+        size = matrix.size
+        usable = np.empty((size, -(-size // 8)), np.uint8)
+        step = _ENTRIES_PER_TASK // size + 1
+
+        def task(index: int, _: int) -> None:
+            rows = slice(index * step, (index + 1) * step)
+            weights = matrix.matrix[rows]
+            with np.errstate(invalid="ignore", over="ignore"):
+                stored = (
+                    weights.astype(every_row.dtype, copy=False)
+                    if every_row.dtype.kind == "f"
+                    else weights
+                )
+            is_distance = (stored <= every_row[rows]) & (weights != matrix.absent)
+            usable[rows] = np.packbits(is_distance, axis=1, bitorder="little")
+
+        run_tasks(task, -(-size // step), threads)
+        return cls(problem, Arcs.from_matrix(every_row), usable)
+
+    def _grow(self, source: int, row: np.ndarray, parents: np.ndarray) -> tuple[np.ndarray, int]:
+        scratch = np.empty((3, len(row)), np.int64)
+        grown = _grow_tree(
+            (*self._arcs.arrays, self._usable),
+            (self._arcs.absent, infinity(row.dtype)),
+            (int(source), int(self._starts[source])),
+            read_only(row),
+            parents,
+            np.empty(len(row)),
+            scratch,
+        )
+        return scratch, grown
+
+    def write_tree(self, source: int, distances: np.ndarray, parents: np.ndarray) -> None:
+        """Write each node's predecessor on a shortest path from the source, or -1."""
+        self._grow(source, cast_exactly(distances, self._number, "a distance"), parents)
+
+    def add_again(self, source: int, row: np.ndarray, weights: np.ndarray) -> None:
+        """Replace each distance with the sum of other weights along the same path."""
+        parents = np.empty(len(row), np.int32)
+        _add_along(weights, parents, *self._grow(source, row, parents), row)

@@ -1,0 +1,44 @@
+import functools
+
+import pytest
+
+from minplus import shortest_paths
+from minplus.paths import floyd_warshall, methods, thinning
+from minplus.paths.elimination import contraction, plan
+
+# Each way names a method, and the cut-offs to move so that its clever path runs on tiny graphs.
+WAYS = {
+    "auto": ("auto", []),
+    "auto-thinned": (
+        "auto",
+        [(methods, "_THIN_FROM", 0), (methods, "_FEW_SOURCES", 0), (thinning, "_KEPT_SHARE", 1)],
+    ),
+    "dijkstra": ("dijkstra", []),
+    "floyd-warshall": ("floyd-warshall", [(floyd_warshall, "_PIVOTS", 3)]),
+    "elimination-closed-core": (
+        "elimination",
+        [(contraction, "_DENSE_SHARE", 0.6), (plan, "_MOST_GROWTH", 99), (plan, "_NARROW_CORE", 0)],
+    ),
+    "elimination-open-core": (
+        "elimination",
+        [
+            (contraction, "_DENSE_SHARE", 2.0),
+            (plan, "_MOST_GROWTH", 0),
+            (plan, "_FEWEST_ROUNDS", 0),
+            (plan, "_LIGHT_DEGREE", 2),
+        ],
+    ),
+    "elimination-no-core": (
+        "elimination",
+        [(contraction, "_DENSE_SHARE", 2.0), (plan, "_MOST_GROWTH", 99)],
+    ),
+}
+
+
+@pytest.fixture(params=WAYS)
+def solve(request, monkeypatch):
+    """`shortest_paths`, by each way in turn."""
+    method, settings = WAYS[request.param]
+    for setting in settings:
+        monkeypatch.setattr(*setting)
+    return functools.partial(shortest_paths, method=method)
