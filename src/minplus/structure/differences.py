@@ -1,4 +1,4 @@
-"""Factors of rank 2t for a matrix whose t-th mixed differences are small (the paper's Lemma 7.1)."""
+"""Lemma 7.1: factors of rank 2t for a matrix whose t-th mixed differences are small."""
 
 import math
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,10 +59,11 @@ def _growing_fits(
         yield x * root, y * root, 4 * float(error)
 
 
-def _padded(cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The indices of each group, padded to one length, and which of them are not padding."""
-    indices = cuts[:-1, None] + np.arange(np.diff(cuts).max())
-    return np.minimum(indices, cuts[-1] - 1), indices < cuts[1:, None]
+def _padded(cuts: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The indices of some groups, padded to one length, and which of them are not padding."""
+    starts, stops = cuts[groups, None], cuts[groups + 1, None]
+    indices = starts + np.arange((stops - starts).max())
+    return np.minimum(indices, stops - 1), indices < stops
 
 
 def fit_real(
@@ -68,52 +71,62 @@ def fit_real(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Real factors x and y. The values of absent entries are ignored."""
     x, y = map(np.zeros, grid.factor_shapes(rank))
-    if values.size == 0:
-        return x, y
-    columns, is_real = _padded(grid.column_cuts)
-    for band, rows in enumerate(grid.bands()):
-        known = (present[rows].take(columns, axis=1) & is_real).swapaxes(0, 1)
-        blocks = np.where(known, values[rows].take(columns, axis=1).swapaxes(0, 1), 0.0)
-        *_, (left, right, _) = islice(_growing_fits(blocks, known), rank)
-        x[:, rows, : left.shape[2]] = left
-        y[band, :, : left.shape[2]] = right[is_real]
+    # Blocks are stacked with others of similar width, so that padding stays in proportion.
+    classes = np.frexp(grid.widths.max(initial=1) // grid.widths)[1] // 3
+    for groups in (np.flatnonzero(classes == kind) for kind in np.unique(classes)):
+        columns, is_real = _padded(grid.column_cuts, groups)
+        for band, rows in enumerate(grid.bands()):
+            known = (present[rows].take(columns, axis=1) & is_real).swapaxes(0, 1)
+            blocks = np.where(known, values[rows].take(columns, axis=1).swapaxes(0, 1), 0.0)
+            *_, (left, right, _) = islice(_growing_fits(blocks, known), rank)
+            x[groups, rows, : left.shape[2]] = left
+            y[band, columns[is_real], : left.shape[2]] = right[is_real]
     return x, y
 
 
 def _sampled_errors(values: np.ndarray, present: np.ndarray, grid: Grid, ranks: int) -> list[float]:
-    """The error on a fixed sample of the blocks, for each rank up to `ranks`."""
-    (rows, real_rows), (columns, real_columns) = _padded(grid.row_cuts), _padded(grid.column_cuts)
-    total = len(rows) * len(columns)
-    count = min(total, max(2, _SAMPLED_ENTRIES // (rows.shape[1] * columns.shape[1])))
-    down, across = np.divmod(np.random.default_rng(0).permutation(total)[:count], len(columns))
-    entries = rows[down, :, None], columns[across, None, :]
-    known = present[entries] & real_rows[down, :, None] & real_columns[across, None, :]
+    """The error on a fixed sample of the blocks, large ones first, for each rank up to `ranks`."""
+    areas = np.outer(grid.heights, grid.widths).ravel()
+    count = min(len(areas), max(2, _SAMPLED_ENTRIES // areas.max()))
+    chosen = np.random.default_rng(0).choice(len(areas), count, False, areas / values.size)
+    down, across = np.divmod(chosen, len(grid.widths))
+    rows, real_rows = _padded(grid.row_cuts, down)
+    columns, real_columns = _padded(grid.column_cuts, across)
+    entries = rows[:, :, None], columns[:, None, :]
+    known = present[entries] & real_rows[:, :, None] & real_columns[:, None, :]
     fits = _growing_fits(np.where(known, values[entries], 0.0), known)
     return [error for _, _, error in islice(fits, ranks)]
+
+
+class _Option(NamedTuple):
+    block: Block
+    rank: int
+    error: float
+    saving: float
+    """What a half-space index gains on a scan of the block."""
 
 
 def _choose(
     values: np.ndarray, present: np.ndarray, block: Block | None, rank: int | None
 ) -> tuple[Block, int]:
-    """The largest block, then the least rank, with at most about twice the best error."""
+    """Among the candidates within about twice the best error, the one cheapest to search."""
     if block is not None and rank is not None:
         return block, rank
     if values.size == 0:
         return _SIDES[-1] if block is None else block, rank or 1
     sides = [side for side in _SIDES if side < 2 * max(values.shape)] or [_SIDES[-1]]
-    errors = []
+    options = []
     for candidate in sides if block is None else [block]:
         grid = Grid.of(values.shape, candidate)
+        side = min(grid.heights.max(), grid.widths.max())
         # A rank near the side would fit anything, and leave the index nothing to skip.
-        modest = max(1, min(grid.heights.max(), grid.widths.max()) // 4)
-        found = _sampled_errors(values, present, grid, rank or min(_MOST_RANK, modest))
-        if rank is None:
-            errors += [(candidate, tried, error) for tried, error in enumerate(found, 1)]
-        else:
-            errors.append((candidate, rank, found[-1]))
+        errors = _sampled_errors(values, present, grid, rank or max(1, min(_MOST_RANK, side // 4)))
+        for tried, error in enumerate(errors, 1) if rank is None else [(rank, errors[-1])]:
+            options.append(_Option(candidate, tried, error, saving=side ** (1 / tried)))
     unit = 0.5 if values.dtype.kind == "i" else 1e-12 * float(np.abs(values).max())
-    enough = 2 * min(error for _, _, error in errors) + unit
-    return next((side, tried) for side, tried, error in errors if error <= enough)
+    enough = 2 * min(option.error for option in options) + unit
+    best = max((option for option in options if option.error <= enough), key=attrgetter("saving"))
+    return best.block, best.rank
 
 
 def fit_factors(

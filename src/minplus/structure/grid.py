@@ -48,8 +48,8 @@ class Grid:
         """Read `block`: a side, or a (rows, columns) pair of sides or of lists of sizes."""
         if not np.iterable(block):
             block = heights = widths = _sizes(block)
-        elif len(block) == 2:
-            block = heights, widths = _sizes(block[0]), _sizes(block[1])
+        elif len(axes := tuple(block)) == 2:
+            block = heights, widths = _sizes(axes[0]), _sizes(axes[1])
         else:
             raise ValueError(
                 "block must be a side, or a (rows, columns) pair of sides or of lists of sizes, "

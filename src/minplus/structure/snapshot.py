@@ -48,7 +48,8 @@ class Snapshot:
             return f"it was made for {ours.dtype} entries, and b holds {theirs.dtype}"
         changed = _bits(ours) != _bits(theirs)
         if self.mask is not None or other.mask is not None:
-            changed |= np.logical_xor(*(False if s.mask is None else s.mask for s in (self, other)))
+            before, after = (False if side.mask is None else side.mask for side in (self, other))
+            changed |= before != after
         return f"{first_position('b', changed)} has changed" if changed.any() else None
 
     def numbers(self) -> tuple[np.ndarray, np.ndarray]:

@@ -110,8 +110,7 @@ def relax_large_buckets(
         is_member = buckets.scattered(buckets.entries != ABSENT, False, a.shape[1])
         is_hit = multiply_boolean(a != ABSENT, is_member, run)
 
-        def scan(start: int, stop: int) -> int:
-            rows = slice(start, stop)
+        def scan(rows: slice) -> int:
             return scan_buckets(a[rows], *buckets, is_hit[rows], scans[rows], best[rows])
 
         run.count(triples_listed=over_rows(scan, len(a), buckets.entries.size, run))

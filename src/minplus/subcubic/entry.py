@@ -31,7 +31,7 @@ def multiply(
     require_workspace(len(a), *b.shape)
     for matrix, name in ((a, "a"), (b, "b")):
         require_small(-matrix if negated else matrix, matrix != ABSENT, name)
-    a, b = (np.require(matrix, requirements="CAWE") for matrix in (a, b))  # one compiled variant
+    a, b = np.array(a), np.array(b)  # read-only operands would compile variants of their own
     with start_run("subcubic product", "blas", threads, progress) as run:
         if model is None:
             right = fitted(b)
@@ -63,8 +63,7 @@ def _with_witnesses(
         np.minimum(values, sums, out=values)
     b_columns = right.b.T.copy()
 
-    def scan(start: int, stop: int) -> int:
-        rows = slice(start, stop)
+    def scan(rows: slice) -> int:
         return first_witnesses(a[rows], b_columns, values[rows], indices[rows])
 
     with run.phase("witnesses"), run.part(0):

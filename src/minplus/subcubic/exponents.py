@@ -20,7 +20,7 @@ def _capacity(inner: int, dtype: type[np.floating]) -> int:
 
 
 def _encode(matrix: np.ndarray, span: int, top: int, bits: int, dtype: type) -> np.ndarray:
-    powers = np.zeros(span + 2, dtype)
+    powers: np.ndarray = np.zeros(span + 2, dtype)
     powers[:-1] = np.ldexp(1.0, top - bits * np.arange(span + 1))
     return powers[np.minimum(matrix, span + 1)]
 

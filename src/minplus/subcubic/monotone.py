@@ -103,7 +103,7 @@ def _relax_steep_pieces(
     rows, columns = np.divmod(np.flatnonzero(is_steep), max(b.shape[1], 1))
     entries = b[is_steep]
 
-    def relax(start: int, stop: int) -> int:
-        return relax_entries(a[start:stop], rows, columns, entries, values[start:stop])
+    def relax(part: slice) -> int:
+        return relax_entries(a[part], rows, columns, entries, values[part])
 
     run.count(triples_listed=over_rows(relax, len(a), len(entries), run))

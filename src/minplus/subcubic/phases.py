@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from minplus.runtime.sizes import ceil_div
 from minplus.structure.factors import Factors
 from minplus.subcubic.bounded import multiply_bounded
 from minplus.subcubic.halfspace.batch import FAR
@@ -40,12 +41,12 @@ class Phases:
     def choose_columns(self, estimate: np.ndarray) -> list[int]:
         """The columns for Phase 2: a sample, or a hitting set. Any choice is correct."""
         tuning, error, p = self.tuning, self.right.error, self.best.shape[1]
-        n = side(*self.uncovered.shape, p)
+        n = side(len(self.best), len(self.right.b), p)
         rho = self.run.parameters["rho"] = tuning.rho_for(n, error)
         if not tuning.covers(n, error):
             return []
         if tuning.deterministic:
-            length = -(-p // rho)
+            length = ceil_div(p, rho)
             lists = heavy_lists(
                 self.uncovered, self.right.geometry, estimate, error, length, self.run
             )

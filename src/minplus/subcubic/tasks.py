@@ -2,20 +2,21 @@
 
 from collections.abc import Callable
 
+from minplus.runtime.sizes import spans
 from minplus.runtime.threads import run_tasks
 from minplus.subcubic.run import Run
 
 STEPS_PER_TASK = 2**24
 
 
-def over_rows(task: Callable[[int, int], int], rows: int, steps_per_row: int, run: Run) -> int:
-    """Call `task(start, stop)` on ranges of rows, and add up the counts that it returns."""
-    size = 1 + STEPS_PER_TASK // max(steps_per_row, 1)
-    counts = [0] * -(-rows // size)
+def over_rows(task: Callable[[slice], int | None], rows: int, steps_per_row: int, run: Run) -> int:
+    """Call `task` on slices of the rows, and add up the counts that it returns, if any."""
+    ranges = spans(rows, 1 + STEPS_PER_TASK // max(steps_per_row, 1))
+    counts = []
 
     def numbered(index: int, worker: int) -> None:
-        counts[index] = task(index * size, min(rows, (index + 1) * size))
-        run.advance(1 / len(counts))
+        counts.append(task(slice(*ranges[index])) or 0)
+        run.advance(1 / len(ranges))
 
-    run_tasks(numbered, len(counts), run.threads)
+    run_tasks(numbered, len(ranges), run.threads)
     return sum(counts)

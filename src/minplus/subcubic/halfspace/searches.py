@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from minplus.runtime.memory import require_memory
+from minplus.runtime.sizes import spans
 from minplus.runtime.threads import run_tasks
 from minplus.subcubic.halfspace.batch import COLLECT, FAR, MINIMISE, RELAX, Job, Lines
 from minplus.subcubic.halfspace.geometry import Geometry
@@ -38,15 +39,13 @@ def _search(
     (rows, inner), groups = job.heights.shape, len(geometry.queries.cuts) - 1
     row_step = min(_ROWS_PER_TASK, rows, 1 + STEPS_PER_TASK // (inner * width))
     group_step = 1 + STEPS_PER_TASK // (row_step * inner * width)
-    tasks = list(itertools.product(range(0, rows, row_step), range(0, groups, group_step)))
+    tasks = list(itertools.product(spans(rows, row_step), spans(groups, group_step)))
     counts = []
 
     def task(number: int, worker: int) -> None:
-        row, group = tasks[number]
         buffers = _lines(height, dimension), _lines(width, dimension)
         index = INDEXES[min(dimension, 2)].Index.allocate(height, width, dimension)
-        spans = (row, min(row + row_step, rows)), (group, min(group + group_step, groups))
-        counts.append(sweep(job, sides, buffers, index, *spans))
+        counts.append(sweep(job, sides, buffers, index, *tasks[number]))
         run.advance(1 / len(tasks))
 
     run_tasks(task, len(tasks), run.threads)

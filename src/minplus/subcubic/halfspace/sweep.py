@@ -13,7 +13,7 @@ from minplus.subcubic.operands import ABSENT
 
 INDEXES: tuple[Any, ...] = (heap, envelope, tree)
 _MODULE_OF = {module.Index: module for module in INDEXES}
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _arrange(batch: Batch, index: Any) -> None:
@@ -86,7 +86,7 @@ def sweep(
                 continue
             _arrange(Batch(rows[0], rows[0], points, queries), index)
             for row in range(rows[0], rows[1]):
-                base = np.int64(ABSENT)
+                base: Any = np.int64(ABSENT)
                 for point in range(len(points.names)):
                     height = job.heights[row, points.names[point]]
                     base = height if height < base else base

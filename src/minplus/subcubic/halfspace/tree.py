@@ -17,17 +17,21 @@ _LEAF = 4
 
 
 class Index(NamedTuple):
-    """Node 1 is the root, and node v has the children 2v and 2v + 1."""
+    """Node 1 is the root, and node v has the children 2v and 2v + 1.
+
+    `leans` has the queries' largest weight on each axis; a split goes where values differ most.
+    """
 
     ranges: np.ndarray
     boxes: np.ndarray
     lowest: np.ndarray
+    leans: np.ndarray
     pending: np.ndarray
 
     @classmethod
     def allocate(cls, points: int, queries: int, dimension: int) -> "Index":
         nodes = 4 * (points // _LEAF + 1)
-        shapes = (nodes, 2), (nodes, dimension, 2), (nodes,), (nodes.bit_length() + 1, 2)
+        shapes = (nodes, 2), (nodes, dimension, 2), nodes, dimension, (nodes.bit_length() + 1, 2)
         return cls(*(np.empty(shape, np.int64) for shape in shapes))
 
 
@@ -40,27 +44,25 @@ def _leaf_count(batch: Batch) -> int:
 
 
 def arrange(batch: Batch, index: Index) -> None:
-    ranges, boxes, vectors = index.ranges, index.boxes, batch.points.vectors
+    ranges, boxes, leans, vectors = index.ranges, index.boxes, index.leans, batch.points.vectors
+    for axis in range(len(leans)):
+        leans[axis] = 0
+        for query in range(len(batch.queries.names)):
+            lean = abs(batch.queries.vectors[query, axis])
+            leans[axis] = lean if lean > leans[axis] else leans[axis]
     leaves = _leaf_count(batch)
     ranges[1, 0], ranges[1, 1] = 0, len(batch.points.names)
     for node in range(1, 2 * leaves):
         start, stop = ranges[node, 0], ranges[node, 1]
-        widest, width = np.int64(0), -1.0
-        for axis in range(vectors.shape[1]):
+        widest, width = len(leans) - 1, -1
+        for axis in range(len(leans)):
             low = high = vectors[start, axis]
             for point in range(start, stop):
                 low = vectors[point, axis] if vectors[point, axis] < low else low
                 high = vectors[point, axis] if vectors[point, axis] > high else high
             boxes[node, axis, 0], boxes[node, axis, 1] = low, high
-            # An axis matters as far as the queries lean on it; they are centred on zero.
-            reach = 0
-            for query in range(len(batch.queries.names) if node == 1 else 0):
-                lean = batch.queries.vectors[query, axis]
-                reach = lean if lean > reach else reach
-            if node == 1:
-                boxes[0, axis, 0] = reach
-            if float(high - low) * boxes[0, axis, 0] > width:
-                widest, width = axis, float(high - low) * boxes[0, axis, 0]
+            if (high - low) * leans[axis] > width:
+                widest, width = axis, (high - low) * leans[axis]
         if node < leaves:
             sort_lines(batch.points, start, stop, widest)
             middle = (start + stop) // 2
@@ -96,7 +98,7 @@ def search(job: Job, batch: Batch, index: Index) -> tuple[int, int]:
     steps, visits = len(levels) + len(limits), 0
     for query in range(len(limits)):
         normal = batch.queries.vectors[query]
-        node, top = np.int64(1), 0
+        node, top = 1, 0
         floor = _floor(index, node, normal)
         while True:
             if floor <= limits[query] and node < leaves:
