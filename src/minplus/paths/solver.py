@@ -92,6 +92,8 @@ class Solver:
                 block[np.arange(len(own)), own] = 0  # a split node is not its own start
             if not self._is_direct:
                 self._correct(own, block)
+                if problem.is_integer:  # so that rounding them counts as an error
+                    block = cast_exactly(block, INT64, "a distance")
                 target[:] = cast_exactly(block, self.dtype, "a distance")
 
         row_cost = engine.row_cost if self._is_direct else engine.row_cost + 100.0 * out.shape[1]
