@@ -27,7 +27,7 @@ _CENTRE_SAMPLES = 16
 def _envelop_sums(
     sums: np.ndarray, out: np.ndarray, first: int, stop: int, centres: np.ndarray
 ) -> None:
-    """Fill panels `first` to `stop` of `out`, counted across slabs, with a lane per panel of sums."""
+    """Fill panels `first` to `stop` of `out`, counted across slabs: a lane per panel of sums."""
     _, panels, columns, _ = sums.shape
     stride = max(1, columns // _CENTRE_SAMPLES)
     samples = len(range(stride // 2, columns, stride))
@@ -124,4 +124,27 @@ def bound_tiles(table: np.ndarray, tiles: np.ndarray, needed: float, out: np.nda
             bound = _bound_by_prefixes(table, tops + top, bottoms, size)
             if vec.greatest(bound) >= needed:
                 bound = vec.minimum(bound, _bound_by_steps(table, tops + top, bottoms, size))
-            vec.store(out, tile * TILE + top * PANEL, bound)
+            vec.store(out, tile * TILE + top * PANEL, vec.convert(bound, out))
+
+
+@kernel
+def list_children(
+    tiles: np.ndarray,
+    bounds: np.ndarray,
+    needed: float,
+    panels: int,
+    children: np.ndarray,
+    limits: np.ndarray,
+) -> int:
+    """List the tiles one level down whose bound reaches `needed`; given no bounds, all of them."""
+    count = 0
+    for tile in range(len(tiles)):
+        first_top, first_bottom = tiles[tile, 1] * PANEL, tiles[tile, 2] * PANEL
+        for top in range(first_top, min(first_top + PANEL, panels)):
+            for bottom in range(max(top, first_bottom), min(first_bottom + PANEL, panels)):
+                child = (top - first_top) * PANEL + bottom - first_bottom
+                limits[count] = bounds[tile, child] if len(bounds) else np.inf
+                children[count, 0], children[count, 1] = tiles[tile, 0], top
+                children[count, 2] = bottom
+                count += limits[count] >= needed
+    return count

@@ -62,9 +62,9 @@ class Cells:
         has_nan_rule = self.nan is not None and self.holds_floats
         is_flagged = self.zeroed is not None or self.barred is not None
         if not (has_nan_rule or is_flagged or self.wall < math.inf or self.unit != 1):
-            return read_only(np.require(self.values, np.float64, "CA"))
+            return read_only(np.require(self.values, np.float64, ["C", "A"]))
         block = self.values.astype(np.float64, order="C")
-        if has_nan_rule:
+        if self.nan is not None and self.holds_floats:
             np.copyto(block, self.nan, where=np.isnan(block))
         if self.zeroed is not None:
             np.copyto(block, 0.0, where=self.zeroed)

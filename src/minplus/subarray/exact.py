@@ -7,19 +7,24 @@ nothing carries. The columns stream through in blocks, so no table is kept.
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from minplus.runtime.jit import kernel
+from minplus.runtime import vector as vec
+from minplus.runtime.jit import inline, kernel
 from minplus.runtime.threads import run_tasks
 from minplus.subarray.cells import Cells, blocks
+from minplus.subarray.result import first_key
 from minplus.subarray.survey import survey
 from minplus.subarray.table import accumulate, corner_terms
 
 _BLOCK_DIGITS = 2**19
-_TASK_DIGITS = 2**21
-_RUN, _BEST = range(2)
-_RUN_START, _BEST_START, _BEST_STOP = range(3)
+_STRIP_DIGITS = 2**13
+_TASK_DIGITS = 2**22
+_LANES = 16
+# The rows of a scan's state. The digits of its run come last, then those of its best sum.
+_RUN_START, _BEST_START, _BEST_STOP, _DIGITS = range(4)
 
 
 def _place_values(cells: Cells, bits: int, threads: int) -> list[float]:
@@ -43,44 +48,67 @@ def _digits(cells: Cells, places: list[float]) -> np.ndarray:
     return digits
 
 
+@inline
+def _replace(rows: np.ndarray, row: int, where: Any, values: Any) -> None:
+    vec.store(rows, row * _LANES, vec.select(where, values, vec.load(rows, row * _LANES, _LANES)))
+
+
+@inline
+def _gather_steps(
+    prefixes: np.ndarray, corners: np.ndarray, signs: np.ndarray, steps: np.ndarray
+) -> None:
+    """The digits of each strip's column sums."""
+    for strip in range(len(corners)):
+        target = steps[strip]
+        for index in range(prefixes.shape[1]):
+            target[index] = prefixes[corners[strip, 0], index]
+        for corner in range(1, len(signs)):
+            if corners[strip, corner] >= 0:
+                source, sign = prefixes[corners[strip, corner]], signs[corner]
+                for index in range(len(source)):
+                    target[index] += sign * source[index]
+
+
 @kernel
 def _advance(
     prefixes: np.ndarray,
-    first_column: int,
+    span: tuple[int, int],
     base: float,
     corners: np.ndarray,
     signs: np.ndarray,
-    totals: np.ndarray,
-    places: np.ndarray,
+    states: np.ndarray,
     steps: np.ndarray,
+    offsets: np.ndarray,
 ) -> None:
-    """Carry each strip's Kadane scan through one block of columns."""
-    _, digits, columns = prefixes.shape
-    flat = steps.reshape(-1)
-    for strip in range(len(corners)):
-        for index in range(len(flat)):
-            flat[index] = 0.0
-        for corner in range(len(signs)):
-            if corners[strip, corner] >= 0:
-                source, sign = prefixes[corners[strip, corner]].reshape(-1), signs[corner]
-                for index in range(len(flat)):
-                    flat[index] += sign * source[index]
-        run, best, place = totals[strip, _RUN], totals[strip, _BEST], places[strip]
+    """Carry each strip's Kadane scan through one span of columns, a strip per lane."""
+    columns = span[1] - span[0]
+    digits = prefixes.shape[1] // columns
+    zero, lanes = vec.splat(steps, 0.0, _LANES), vec.load(offsets, 0, _LANES)
+    for group in range(len(states)):
+        _gather_steps(prefixes, corners[group * _LANES : (group + 1) * _LANES], signs, steps)
+        state = states[group]
+        runs, bests = state[_DIGITS : _DIGITS + digits], state[_DIGITS + digits :]
         for column in range(columns):
-            # Horner's rule keeps the sign: it rounds only once later digits are too small to matter.
-            value = lead = 0.0
+            # Horner's rule keeps the sign: it rounds only once later digits cannot matter.
+            value = lead = zero
             for digit in range(digits):
-                run[digit] += steps[digit, column]
-                value = value * base + run[digit]
-                lead = lead * base + (run[digit] - best[digit])
-            if lead > 0:
-                place[_BEST_START], place[_BEST_STOP] = place[_RUN_START], first_column + column + 1
+                step = vec.gather(steps, digit * columns + column, lanes)
+                run = vec.add(vec.load(runs, digit * _LANES, _LANES), step)
+                vec.store(runs, digit * _LANES, run)
+                value = vec.add(vec.multiply(value, base), run)
+                margin = vec.subtract(run, vec.load(bests, digit * _LANES, _LANES))
+                lead = vec.add(vec.multiply(lead, base), margin)
+            stop = vec.splat(steps, span[0] + column + 1, _LANES)
+            is_ahead, is_spent = vec.less(zero, lead), vec.less(value, zero)
+            if vec.bits(is_ahead):
+                _replace(state, _BEST_START, is_ahead, vec.load(state, _RUN_START * _LANES, _LANES))
+                _replace(state, _BEST_STOP, is_ahead, stop)
                 for digit in range(digits):
-                    best[digit] = run[digit]
-            elif value < 0:
-                place[_RUN_START] = first_column + column + 1
+                    _replace(bests, digit, is_ahead, vec.load(runs, digit * _LANES, _LANES))
+            if vec.bits(is_spent):
+                _replace(state, _RUN_START, is_spent, stop)
                 for digit in range(digits):
-                    run[digit] = 0.0
+                    _replace(runs, digit, is_spent, zero)
 
 
 def _greatest_rows(digits: np.ndarray, bits: int) -> np.ndarray:
@@ -98,8 +126,7 @@ def _greatest_rows(digits: np.ndarray, bits: int) -> np.ndarray:
 def exact_winner(cells: Cells, keys: np.ndarray, rank: np.ndarray, threads: int) -> np.ndarray:
     """The key of the best box within any of the strips, of which one must hold a positive box.
 
-    A key is a start corner and a stop corner; `rank` orders its positions for the tie rule. The
-    last axis is searched over the range that the strips span together.
+    The last axis is searched over the range that the strips span together.
     """
     axes = len(cells.shape)
     origin, end = keys[:, :axes].min(axis=0), keys[:, axes:].max(axis=0)
@@ -109,37 +136,39 @@ def exact_winner(cells: Cells, keys: np.ndarray, rank: np.ndarray, threads: int)
         (keys[:, :axes] - origin)[:, :-1], (keys[:, axes:] - origin)[:, :-1], tuple(across)
     )
     bits = 51 - axes - cells.values.size.bit_length()
-    values = _place_values(cells, bits, threads)
-    totals = np.zeros((len(keys), 2, len(values)))
-    places = np.zeros((len(keys), 3), np.int64)
+    places = _place_values(cells, bits, threads)
+    states = np.zeros((-(-len(keys) // _LANES), _DIGITS + 2 * len(places), _LANES))
 
     def scan(span: slice) -> None:
-        digits = _digits(cells[..., span], values)
+        digits = _digits(cells[..., span], places)
         accumulate(digits, axes - 1)
-        prefixes = digits.reshape(-1, *digits.shape[-2:])
-        runs = blocks([len(keys)], _TASK_DIGITS // prefixes[0].size)
+        prefixes = digits.reshape(math.prod(across), -1)
+        runs = blocks([len(states)], _TASK_DIGITS // (_LANES * prefixes.shape[1]))
 
         def task(index: int, _: int) -> None:
-            run, steps = runs[index], np.empty_like(prefixes[0])
+            (run,) = runs[index]
+            steps = np.zeros((_LANES, prefixes.shape[1] + 8))  # padded into different cache sets
+            strips = corners[run.start * _LANES : run.stop * _LANES]
+            offsets = np.arange(_LANES) * steps.shape[1]
             _advance(
                 prefixes,
-                span.start,
+                (span.start, span.stop),
                 2.0**bits,
-                corners[run],
+                strips,
                 signs,
-                totals[run],
-                places[run],
+                states[run],
                 steps,
+                offsets,
             )
 
         run_tasks(task, len(runs), threads)
 
-    for (span,) in blocks(
-        [columns], max(32, min(2**14, _BLOCK_DIGITS // (math.prod(across) * len(values))))
-    ):
+    width = min(_BLOCK_DIGITS // math.prod(across), _STRIP_DIGITS) // len(places)
+    for (span,) in blocks([columns], max(8, width)):
         scan(span)
-    rows = _greatest_rows(totals[:, _BEST], bits)
+    states = states.transpose(0, 2, 1).reshape(-1, states.shape[1])[: len(keys)]
+    rows = _greatest_rows(states[:, -len(places) :], bits)
     winners = keys[rows]
-    winners[:, axes - 1] = origin[-1] + places[rows, _BEST_START]
-    winners[:, -1] = origin[-1] + places[rows, _BEST_STOP]
-    return winners[np.lexsort(winners[:, rank[::-1]].T)[0]]
+    winners[:, axes - 1] = origin[-1] + states[rows, _BEST_START]
+    winners[:, -1] = origin[-1] + states[rows, _BEST_STOP]
+    return first_key(winners, rank)

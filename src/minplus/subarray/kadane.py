@@ -117,7 +117,7 @@ def scan_tiles(
             needed = max(needed, greatest)
         for strip in range(min(TILE, live_tops * PANEL)):
             top, bottom = first_top + strip // PANEL, first_bottom + strip % PANEL
-            value = np.float64(strips[strip])
+            value = values.dtype.type(strips[strip])
             if value < needed - slack or not top < bottom <= slabs.rows:
                 continue
             needed = max(needed, value)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Subarray:
@@ -46,3 +48,12 @@ class Box(NamedTuple):
     @property
     def slices(self) -> tuple[slice, ...]:
         return tuple(map(slice, self.start, self.stop))
+
+
+def first_key(keys: np.ndarray, rank: np.ndarray) -> np.ndarray:
+    """The row that wins a tie.
+
+    A key is a start corner and a stop corner, with the axes in an engine's order. `rank` lists its
+    positions in the caller's order, which is how the tie rule reads them.
+    """
+    return keys[np.lexsort(keys[:, rank[::-1]].T)[0]]

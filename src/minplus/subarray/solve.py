@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from minplus.subarray.cells import Cells, blocks
-from minplus.subarray.line import best_range
 from minplus.subarray.result import Box
 from minplus.subarray.search import search
+from minplus.subarray.stream import stream
 from minplus.subarray.survey import Survey, occupied_planes, survey
 from minplus.subarray.walls import search_within_walls
 
+_MOST_STREAMED_STRIPS = 300
+_LEAST_STREAMED_LENGTH = 2**15
 _HUGE = 2.0**900  # sums of larger cells could overflow, so they are scaled down
 
 
@@ -37,11 +39,35 @@ def _without_empty_planes(
     return Box(tuple(start), tuple(stop))
 
 
+def _longest_last(cells: Cells) -> tuple[Cells, np.ndarray]:
+    """The axes by length, as the cost is quadratic in all but the last, and the keys' `rank`."""
+    order = np.argsort(cells.shape, kind="stable")
+    back = np.argsort(order)
+    return cells.rearranged(lambda array: array.transpose(order)), np.concatenate(
+        [back, back + len(back)]
+    )
+
+
+def _as_box(key: np.ndarray, rank: np.ndarray) -> Box:
+    corners = key[rank].tolist()
+    return Box(tuple(corners[: len(rank) // 2]), tuple(corners[len(rank) // 2 :]))
+
+
+def _is_streamed(shape: tuple[int, ...], method: str) -> bool:
+    """Whether there are too few strips to repay a table. One strip leaves nothing to prune."""
+    *across, length = sorted(shape)
+    strips = math.prod(side * (side + 1) // 2 for side in across)
+    is_thin = strips <= _MOST_STREAMED_STRIPS and length >= _LEAST_STREAMED_LENGTH
+    return method != "subcubic" and (strips == 1 or (is_thin and method != "pruned"))
+
+
 def _best_of_long_axes(
     cells: Cells, method: str, threads: int, advance: Callable[[float], None]
 ) -> Box | None:
-    if len(cells.shape) == 1 and method != "subcubic":
-        return best_range(cells, threads, advance)
+    if _is_streamed(cells.shape, method):
+        turned, rank = _longest_last(cells)
+        key = stream(turned, rank, threads, advance)
+        return None if key is None else _as_box(key, rank)
     found = survey(cells, threads)
     if found.highest == 0:
         return None
@@ -51,7 +77,8 @@ def _best_of_long_axes(
 
     def engine(cells: Cells, found: Survey) -> Box:
         if method != "subcubic":
-            return search(cells, found, method, threads, advance)
+            turned, rank = _longest_last(cells)
+            return _as_box(search(turned, found, rank, method, threads, advance), rank)
         from minplus.subarray import subcubic
 
         return subcubic.search(cells, found, threads, advance)

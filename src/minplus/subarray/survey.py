@@ -98,14 +98,15 @@ def _common_divisor(block: np.ndarray, unit: float, least: float) -> float:
     return unit
 
 
-def common_unit(cells: Cells, found: Survey, most_units: float) -> float | None:
-    """A number of which all cells are whole multiples, with at most `most_units` in the mass."""
-    least = found.mass / most_units
+def common_unit(cells: Cells, found: Survey, least: float) -> float | None:
+    """A number, not below `least`, of which all the cells are whole multiples."""
+    if found.finest < least:
+        return None
     if not cells.holds_floats:
-        if least <= 1:
-            return 1.0
         if max(found.highest, -found.lowest) >= 2**53:  # such cells are read rounded
             return None
+        if least <= 1:
+            return 1.0
     cells = cells.in_memory_order()
     unit = found.finest
     # A short look first: measured data has no unit, which shows at once.

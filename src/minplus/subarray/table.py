@@ -24,7 +24,7 @@ def _sum_down(block: np.ndarray, table: np.ndarray, first_column: int, above: np
     planes, rows, columns = block.shape
     for plane in range(planes):
         for column in range(columns):
-            above[column] = 0.0
+            above[column] = 0
         for panel in range(table.shape[1]):
             source, target = block[plane, panel * PANEL :], table[plane, panel, first_column + 1 :]
             live = rows - panel * PANEL
@@ -33,7 +33,7 @@ def _sum_down(block: np.ndarray, table: np.ndarray, first_column: int, above: np
                     total = above[column]
                     for lane in range(PANEL):
                         target[column, lane] = total
-                        total += source[lane, column]
+                        total += above.dtype.type(source[lane, column])
                     above[column] = total
             else:
                 for column in range(columns):
@@ -41,7 +41,7 @@ def _sum_down(block: np.ndarray, table: np.ndarray, first_column: int, above: np
                     for lane in range(PANEL):
                         target[column, lane] = total
                         if lane < live:
-                            total += source[lane, column]
+                            total += above.dtype.type(source[lane, column])
 
 
 @kernel
@@ -60,20 +60,14 @@ def _combine(planes: np.ndarray, corners: np.ndarray, signs: np.ndarray, out: np
     """Signed sums of planes. Corner 0 counts positive; a negative index is a plane of zeros."""
     length = planes.shape[1]
     for slab in range(len(corners)):
-        source, target = corners[slab, 0] * length, slab * length
+        far, target = corners[slab, 0] * length, slab * length
+        for index in range(0, length, PANEL):
+            vec.store(out, target + index, vec.load(planes, far + index, PANEL))
         for corner in range(1, len(signs)):
-            other = corners[slab, corner] * length
-            sign = signs[corner] if other >= 0 else 0
-            for index in range(0, length if sign or corner == 1 else 0, PANEL):
-                if corner == 1:
-                    total = vec.load(planes, source + index, PANEL)
-                else:
-                    total = vec.load(out, target + index, PANEL)
-                if sign > 0:
-                    total = vec.add(total, vec.load(planes, other + index, PANEL))
-                elif sign < 0:
-                    total = vec.subtract(total, vec.load(planes, other + index, PANEL))
-                vec.store(out, target + index, total)
+            source, sign = corners[slab, corner] * length, vec.splat(planes, signs[corner], PANEL)
+            for index in range(0, length if source >= 0 else 0, PANEL):
+                term = vec.multiply(vec.load(planes, source + index, PANEL), sign)
+                vec.store(out, target + index, vec.add(vec.load(out, target + index, PANEL), term))
 
 
 def slab_shape(shape: tuple[int, ...]) -> tuple[int, int, int]:
@@ -87,10 +81,15 @@ def corner_terms(
 
     An index is -1 where the prefix is empty. The first corner is the far one.
     """
-    is_near = np.array(list(itertools.product((False, True), repeat=len(shape))), bool)
-    last = np.where(is_near, starts[:, None], stops[:, None]) - 1
-    steps = np.array([math.prod(shape[axis + 1 :]) for axis in range(len(shape))], np.int64)
-    return np.where((last < 0).any(axis=2), -1, last @ steps), 1 - 2 * (is_near.sum(axis=1) % 2)
+    indices, signs = [np.zeros(len(starts), np.int64)], [1]
+    for length, start, stop in zip(shape, starts.T, stops.T, strict=True):
+        indices = [
+            np.where((index < 0) | (edge == 0), -1, index * length + edge - 1)
+            for index in indices
+            for edge in (stop, start)
+        ]
+        signs = [sign * side for sign in signs for side in (1, -1)]
+    return np.stack(indices, axis=1), np.array(signs, np.int64)
 
 
 def accumulate(array: np.ndarray, axes: int) -> None:
@@ -116,12 +115,19 @@ class Table:
     def _fill(self, cells: Cells, threads: int) -> None:
         parts = blocks((*self.outer, self.columns), max(_LEAST_WIDTH, BLOCK_CELLS // self.rows))
 
+        total_type = np.int64 if self.planes.dtype == np.int64 else np.float64
+
         def sum_down(index: int, _: int) -> None:
             *outer, columns = parts[index]
             block = cells[(*outer, slice(None), columns)].read()
             width = block.shape[-1]
             target = self._sums[tuple(outer)].reshape(-1, *self.planes.shape[1:])
-            _sum_down(block.reshape(-1, self.rows, width), target, columns.start, np.empty(width))
+            _sum_down(
+                block.reshape(-1, self.rows, width),
+                target,
+                columns.start,
+                np.empty(width, total_type),
+            )
 
         run_tasks(sum_down, len(parts), threads)
         panels = self.planes.reshape(-1, self.columns + 1, PANEL)
