@@ -8,6 +8,7 @@ import typer
 
 from minplus import __version__
 from minplus.cli.frame import register
+from minplus.cli.mode import mode
 from minplus.cli.paths import paths
 from minplus.cli.product import explain, product
 from minplus.cli.subarray import subarray
@@ -45,7 +46,7 @@ def _overview(
     """
 
 
-for _command in (product, explain, paths, subarray):
+for _command in (product, explain, paths, mode, subarray):
     register(app, _command)
 
 

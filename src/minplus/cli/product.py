@@ -116,6 +116,9 @@ def _read_operands(
     a: str, b: str, reading: ReadOptions, key: str | None, semiring: str
 ) -> tuple[Matrix, Matrix]:
     """A and B; where both have labels, B's rows are put in the order of A's columns."""
+    import numpy as np
+
+    from minplus.files.cells import match_labels
     from minplus.files.matrices import read_matrix
 
     absent = math.inf if semiring == "min-plus" else -math.inf
@@ -124,14 +127,13 @@ def _read_operands(
     inner, rows = left.column_labels, right.row_labels
     if inner is None or rows is None or inner == rows or len(inner) != len(rows):
         return left, right
-    places = {label: place for place, label in enumerate(rows)}
-    if places.keys().isdisjoint(inner):
+    order = match_labels(inner, rows)
+    if set(order) == {None}:
         say(f"the columns of {a} and the rows of {b} share no label, so they pair up in order")
         return left, right
-    if len(set(inner)) < len(inner):
+    if None in order:
+        label = quoted(inner[order.index(None)])
+        raise ValueError(f"{a} has a column {label}, but {b} has no such row")
+    if len(set(order)) < len(order):
         raise ValueError(f"{a} repeats a column label, so the rows of {b} cannot be matched to it")
-    for label in inner:
-        if label not in places:
-            raise ValueError(f"{a} has a column {quoted(label)}, but {b} has no such row")
-    order = [places[label] for label in inner]
-    return left, dataclasses.replace(right, values=right.values[order], row_labels=inner)
+    return left, dataclasses.replace(right, values=right.values[np.array(order)], row_labels=inner)

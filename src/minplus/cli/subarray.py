@@ -74,7 +74,7 @@ def subarray(
     from minplus.files.cells import MISSING_WORDS
     from minplus.files.matrices import read_matrix
 
-    grid = read_matrix(file, reading, key=key, missing=MISSING_WORDS)
+    grid = read_matrix(file, reading, key=key, missing=MISSING_WORDS, absent=None)
     data = mask_missing(grid.values, voids, missing)
     values, baseline = subtract_baseline(data, level)
 

@@ -12,9 +12,8 @@ from minplus.files.options import ReadOptions
 from minplus.runtime.memory import require_memory
 
 MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "<na>"})
-_NUMERIC = re.compile(
-    r"[+\-\u2212]?(?:[.,]?\d[\d.,'\u2019\s]*(?:e[+-]?\d+)?|inf|infinity|∞)", re.IGNORECASE
-)
+_DIGITS = r"[.,]?\d[\d.．,'’\s]*(?:e[+-]?\d+)?"
+_NUMERIC = re.compile(rf"[+−－-]?(?:{_DIGITS}|inf|infinity|∞)|\({_DIGITS}\)|{_DIGITS}-", re.I)
 
 
 @dataclass(frozen=True)
@@ -95,3 +94,12 @@ def is_word(text: str) -> bool:
 def name_key(name: str) -> str:
     """A column name less its case, spacing and comment sign."""
     return re.sub(r"[\s_]+", "", name.lstrip("#%").casefold()) or name
+
+
+def match_labels(wanted: Sequence[str], offered: Sequence[str]) -> list[int | None]:
+    """Where each wanted label is among those offered; case and spacing count only if they must."""
+    places = {label: place for place, label in enumerate(offered)}
+    keys = {name_key(label): place for place, label in enumerate(offered)}
+    if len(keys) < len(offered) or len(set(map(name_key, wanted))) < len(wanted):
+        keys = {}
+    return [places.get(label, keys.get(name_key(label))) for label in wanted]

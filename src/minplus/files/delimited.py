@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice
 
-from minplus.files.cells import Cells, name_key
+from minplus.files.cells import Cells, looks_numeric, name_key
 from minplus.files.errors import fault
 from minplus.files.formulas import unguard
 from minplus.files.options import ReadOptions
@@ -17,7 +17,7 @@ from minplus.runtime.memory import require_memory
 COMMENT = re.compile(r"[#%](?:[\s#%]|$)")
 _DELIMITERS = "\t;|,"  # on a tie the earlier wins: commas also occur inside numbers
 _SAMPLE_LINES = 100
-_BYTES_PER_CELL = 80
+_BYTES_PER_CELL = 100
 _BLANK_SEPARATED = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 
 
@@ -34,16 +34,17 @@ def split_cells(text: str, name: str, options: ReadOptions, wanted: Collection[s
     if options.detects_layout:
         text = _blank_opening_comments(text, delimiter, wanted)
     count = text.count("\n") + sum(map(text.count, " \t" if delimiter == " " else delimiter))
-    require_memory(count * _BYTES_PER_CELL, f"reading {name}", "save large arrays as .npy")
+    require_memory(
+        count * _BYTES_PER_CELL + 2 * len(text), f"reading {name}", "save large arrays as .npy"
+    )
 
     fields: list[str] = []
     lines, widths = array("q"), array("q")
     for line, row in _rows(text, name, delimiter):
         if len(row) > 1 or (row and row[0].strip()):
-            fields += row
+            fields += map(str.strip, row)
             lines.append(line)
             widths.append(len(row))
-    fields = list(map(str.strip, fields))
     return Cells.from_fields(name, options, fields, lines, widths, delimiter)
 
 
@@ -98,6 +99,9 @@ def _sniff(text: str, name: str, wanted: Collection[str]) -> str:
         return " "
     best = max(splitting, key=lambda mark: shapes[mark][0])
     agreeing, width = _usual_width(sample, " ")
+    numbers_only = all(looks_numeric(word) for line in sample for word in line.split()[:9])
+    if best == "\t" and numbers_only and shapes[best][0] < agreeing == len(sample):
+        return " "
     inside_numbers = not re.search(rf"\D[{best}]|[{best}]\D", "0".join(sample))
     if inside_numbers and agreeing == len(sample) and width > shapes[best][1]:
         raise fault(

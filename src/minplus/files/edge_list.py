@@ -1,6 +1,7 @@
 """A table with one edge per row."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -81,7 +82,8 @@ def read_edge_list(cells: Cells, columns: EdgeColumns) -> Edges:
     if header is None:
         header = start is not None or bool(columns.keys) or _starts_with_header(cells)
     table = Table.from_cells(cells, header=header)
-    used = [i for i in range(table.width) if any(table.cells.text[:, i])]
+    filled = [i for i in range(table.width) if any(table.cells.text[:, i])]
+    used = list(range(filled[0], filled[-1] + 1))
     source, target = _end_columns(table, used, columns)
     weight = _weight_column(table, [i for i in used if i not in (source, target)], columns)
 
@@ -91,11 +93,23 @@ def read_edge_list(cells: Cells, columns: EdgeColumns) -> Edges:
     labels = list(dict.fromkeys(names.text.flat))
     if all(re.fullmatch(r"-?[0-9]{1,18}", label) for label in labels):
         labels.sort(key=int)
+    _mention_lookalikes(labels, cells.name)
     indices = {label: index for index, label in enumerate(labels)}
     ends = np.fromiter(map(indices.__getitem__, names.text.flat), np.int64).reshape(-1, 2)
     if weight is None:
         return Edges(labels, ends, np.ones(len(ends), dtype=np.int64))
     return Edges(labels, ends, edge_weights(table.cells.take_columns([weight])))
+
+
+def _mention_lookalikes(labels: list[str], name: str) -> None:
+    """Bern and BERN, or 7 and 7.0, stay two nodes, but one may be a slip for the other."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        key = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0").rstrip(".")
+        other = seen.setdefault(" ".join(key.split()), label)
+        if other != label:
+            note(name, f"{quoted(other)} and {quoted(label)} look alike, but are different nodes")
+            return
 
 
 def _starts_with_header(cells: Cells) -> bool:

@@ -20,7 +20,4 @@ class Edges:
 
 def edge_weights(column: Cells) -> np.ndarray:
     """One column of weights, where inf means that there is no edge."""
-    weights = parse_numbers(column, absent=np.inf)[:, 0]
-    if np.isneginf(weights.data).any():
-        raise column.fault(int(np.argmin(weights.data)), "a weight cannot be -inf")
-    return weights
+    return parse_numbers(column, absent=np.inf)[:, 0]

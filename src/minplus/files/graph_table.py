@@ -5,11 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from minplus.files.cells import Cells, is_word
+from minplus.files.cells import Cells, is_word, match_labels
 from minplus.files.edge_list import EdgeColumns, edge_header
 from minplus.files.errors import fault, note, quoted
 from minplus.files.layout import skip_titles
-from minplus.files.matrix_table import Matrix, edge_texts, matrix_of_cells, mostly_words, trimmed
+from minplus.files.matrix_table import (
+    Matrix,
+    edge_texts,
+    matrix_of_cells,
+    mostly_words,
+    same_labels,
+    trimmed,
+)
 
 _NO_LOOP = re.compile(r"|0+([.,]0*)?(e[+-]?\d+)?|inf", re.IGNORECASE)
 
@@ -27,7 +34,7 @@ def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
     body = cells.text[int(header) :, int(mostly_words(down)) :]
     if body.size == 0 or any(mostly_words(column) for column in body.T[:3]):
         return False
-    if (not corner or is_word(corner)) and across and sorted(across) == sorted(down):
+    if (not corner or is_word(corner)) and same_labels(across, down):
         return True
     if edge_header(cells, columns) is not None:
         return False
@@ -38,10 +45,8 @@ def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
     used = np.argwhere(body != "").max(axis=0, initial=0) + 1
     if used.max() > min(body.shape):
         return bool(used[1] > 3 and used[0] <= used[1] + 1)
-    side = used.max()
-    if side not in (2, 3) or any(
-        not text or "inf" in text.lower() for text in body[:side, :2].flat
-    ):
+    ends = body[: used[0], :2].flat
+    if used[1] not in (2, 3) or any(text.lower() in ("", "inf") for text in ends):
         return True
     matrix = all(map(_NO_LOOP.fullmatch, np.diagonal(body)))
     taken, other = ("a matrix", "edges") if matrix else ("an edge list", "matrix")
@@ -60,11 +65,10 @@ def square_matrix(cells: Cells) -> Matrix:
             raise fault(cells.name, f"two nodes are called {quoted(twice)}")
     if rows is None or columns is None or rows == columns:
         return replace(matrix, row_labels=rows or columns)
-    places = {label: place for place, label in enumerate(columns)}
-    for label in rows:
-        if label not in places:
-            raise fault(cells.name, f"{quoted(label)} has a row, but no column")
-    return Matrix(matrix.values[:, [places[label] for label in rows]], rows, rows)
+    order = match_labels(rows, columns)
+    if None in order:
+        raise fault(cells.name, f"{quoted(rows[order.index(None)])} has a row, but no column")
+    return Matrix(matrix.values[:, np.array(order)], rows, rows)
 
 
 def check_square(shape: tuple[int, ...], name: str) -> None:

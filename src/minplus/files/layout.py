@@ -99,6 +99,9 @@ def skip_titles(cells: Cells, *, quietly: bool = False) -> Cells:
             count += 0 < count == index
             continue
         first = row[filled[0]]
+        if _groups_columns(row, top[index + 1, margin:width], top[-1]):
+            count = index + 1
+            break
         if filled[0] != margin or not is_word(first):
             break
         if (len(filled) == 1 and width - margin > 1) or first.endswith(":"):
@@ -108,6 +111,16 @@ def skip_titles(cells: Cells, *, quietly: bool = False) -> Cells:
         elif _table_starts_at(cells, index + 1, width):
             count = index + 1
     return cells.take_rows(slice(count, None)) if quietly else skip_rows(cells, count)
+
+
+def _groups_columns(row: np.ndarray, below: np.ndarray, last: np.ndarray) -> bool:
+    """Whether `row` holds a few names that span the columns of a header just below."""
+    names = list(filter(None, row))
+    return (
+        len(names) < len(below) - 1
+        and all(map(is_word, [*names, *below[1:]]))
+        and any(map(looks_numeric, last))
+    )
 
 
 def _table_starts_at(cells: Cells, index: int, width: int) -> bool:
@@ -166,5 +179,12 @@ def _has_totals(body: Cells) -> bool:
         and len(body.columns) > 1
         and all(map(looks_numeric, rest))
         and not (body.text[:-1] == label).any()
-        and (body.titles is None or label not in body.titles[:-1])
+        and not _is_node(label, body)
     )
+
+
+def _is_node(label: str, body: Cells) -> bool:
+    """Whether the last row's `label` also heads a column, and not one of totals."""
+    if body.titles is None:
+        return False
+    return label in body.titles[:-1] or (body.titles[-1], body.text[-1, -1]) == (label, "0")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from minplus.files.cells import Cells, is_word
+from minplus.files.cells import Cells, is_word, name_key
 from minplus.files.errors import fault, note
 from minplus.files.layout import check_widths, refuse_units_and_totals, skip_titles, usual_width
 from minplus.files.numbers import parse_numbers
@@ -68,17 +68,23 @@ def edge_texts(cells: Cells) -> tuple[list[str], list[str]]:
     return list(filter(None, cells.text[0, 1:])), list(filter(None, cells.text[1:, 0]))
 
 
+def same_labels(across: list[str], down: list[str]) -> bool:
+    return len(across) == len(down) > 0 and sorted(map(name_key, across)) == sorted(
+        map(name_key, down)
+    )
+
+
 def _find_labels(cells: Cells) -> tuple[bool, bool]:
     """Whether there is a header, and whether there is a column of row labels."""
     header, labelled = cells.options.header, cells.options.row_labels
     corner = cells.text[0, 0]
     across, down = edge_texts(cells)
-    mirrored = bool(across) and sorted(across) == sorted(down) and len(set(down)) == len(down)
+    mirrored = same_labels(across, down) and len(set(down)) == len(down)
     if header is None:
         if mostly_words(across or [corner]) or (mirrored and is_word(corner)):
             header = bool(across or down)
         elif corner:
-            header = _lacks_corner(cells) and sorted([corner, *across]) == sorted(down)
+            header = _lacks_corner(cells) and same_labels([corner, *across], down)
             _mention_counting_row(cells)
         else:
             header = mostly_words(down) or _numbers_are_labels(cells, across, down, mirrored)
@@ -94,12 +100,17 @@ def _numbers_are_labels(cells: Cells, across: list[str], down: list[str], mirror
     if not (across and down and all(cells.text[0, 1:columns]) and all(cells.text[1:rows, 0])):
         return False
     counting = _counts_up(across) and _counts_up(down)
+    body = cells.text[1:rows, 1:columns]
+    full = (body != "").all()
     if mirrored and not any(np.diagonal(cells.text)):
         doubtful = counting  # a symmetric matrix with an empty diagonal looks just the same
-    elif mirrored or (counting and across[0] == down[0] == "0"):
+    elif (
+        mirrored
+        or (counting and across[0] == down[0] == "0")
+        or (full and (any(map(is_word, across + down)) or _are_nodes(across, down, body)))
+    ):
         return True
     else:
-        full = (cells.text[1:rows, 1:columns] != "").all()
         doubtful = (counting or full) and all(map(_are_distinct_integers, (across, down)))
     if not doubtful:
         return False
@@ -108,6 +119,13 @@ def _numbers_are_labels(cells: Cells, across: list[str], down: list[str], mirror
         "the first row and column may be labels or entries; pass --header or --no-header",
         int(cells.lines[0]),
     )
+
+
+def _are_nodes(across: list[str], down: list[str], body: np.ndarray) -> bool:
+    """Whether one side's labels are among the other's, each at distance 0 from itself."""
+    places = {label: place for place, label in enumerate(across)}
+    shared = [body[row, places[label]] for row, label in enumerate(down) if label in places]
+    return shared == ["0"] * min(body.shape)
 
 
 def _are_distinct_integers(texts: list[str]) -> bool:

@@ -11,6 +11,9 @@ from minplus.files.cells import Cells
 _GAP = "['\u2019 \xa0\u202f\u2009]"
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞)", re.IGNORECASE)
 _INTEGER = re.compile(r"[+-]?\d+")
+_NEGATIVE = re.compile(r"\((\d.*)\)|(\d.*)-")
+_ASCII_MARKS = str.maketrans("−－＋．", "--+.")
+_CHUNK = 1 << 18
 _FLOAT_EXACT = 2**53
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -30,7 +33,7 @@ def parse_numbers(
     """The cells as int64 if all are written as integers, and as float64 otherwise.
 
     Cells whose lower-case text is in `missing`, and those equal to the infinity `absent`, are
-    masked. Any other cell that is not a number is an error, NaN included.
+    masked. Any other cell that is not a number is an error, NaN and the opposite infinity included.
     """
     flat = cells.text.ravel()
     mask = flat == "" if "" in missing else np.zeros(flat.shape, dtype=bool)
@@ -51,19 +54,18 @@ def parse_numbers(
 
 def _parse_plain(texts: np.ndarray, cells: Cells) -> np.ndarray | None:
     """The quick way, for numbers as programs write them; None if any needs a closer look."""
-    joined = "".join(texts)
-    if not joined.isascii():
-        return None
-    marks = joined.encode().translate(None, b"0123456789+-")
-    try:
-        if not marks:
-            return texts.astype(np.int64)
-        if marks.translate(None, b".eE") or _decimal_hint(cells) != ".":
+    marks = b".eE" if _decimal_hint(cells) == "." else b""
+    parts = []
+    for chunk in np.array_split(texts, 1 + len(texts) // _CHUNK):  # so that Ctrl-C is heard
+        others = "".join(chunk).encode("ascii", "replace").translate(None, b"0123456789+-")
+        if others.translate(None, marks):
             return None
-        numbers = texts.astype(np.float64)
-    except (ValueError, OverflowError):
-        return None
-    return numbers if (np.abs(numbers) < _FLOAT_EXACT).all() else None
+        try:
+            parts.append(chunk.astype(np.float64 if others else np.int64))
+        except (ValueError, OverflowError):
+            return None
+    numbers = np.concatenate(parts)
+    return numbers if numbers.dtype == np.int64 or (np.abs(numbers) < _FLOAT_EXACT).all() else None
 
 
 def _decimal_hint(cells: Cells) -> str | None:
@@ -77,7 +79,7 @@ def _decimal_mark(texts: list[str], cells: Cells) -> str:
     either = []
     for text in texts:
         if "," in text or "." in text:
-            fitting = [mark for mark in ".," if _NUMBER[mark].fullmatch(_plain_sign(text))]
+            fitting = [mark for mark in ".," if _NUMBER[mark].fullmatch(_respelled(text))]
             if len(fitting) == 1:
                 return fitting[0]
             if fitting and ("," in text or _decimal_hint(cells) is None):
@@ -92,8 +94,11 @@ def _decimal_mark(texts: list[str], cells: Cells) -> str:
     return "."
 
 
-def _plain_sign(text: str) -> str:
-    return text.replace("\u2212", "-")
+def _respelled(text: str) -> str:
+    """With ASCII signs and marks, and a leading minus for the accountant's (5) and 5-."""
+    text = text.translate(_ASCII_MARKS)
+    negative = _NEGATIVE.fullmatch(text)
+    return f"-{negative[1] or negative[2]}" if negative else text
 
 
 def _parse_distinct(
@@ -103,7 +108,7 @@ def _parse_distinct(
     grouping = re.compile(f"[{_OTHER_MARK[decimal]}]|{_GAP}")
     parsed: dict[str, int | float | None] = {}
     for text in texts:
-        plain = _plain_sign(text)
+        plain = _respelled(text)
         if _NUMBER[decimal].fullmatch(plain):
             plain = grouping.sub("", plain).replace(",", ".")
             if math.isinf(float(plain)) or len(plain) > 1000:
@@ -111,6 +116,8 @@ def _parse_distinct(
             parsed[text] = int(plain) if _INTEGER.fullmatch(plain) else float(plain)
         elif infinite := _INFINITY.fullmatch(plain):
             value = float(infinite[1] + "inf")
+            if -value == absent:
+                raise cells.fault_at(text, f"is not allowed; an absent entry is {absent}")
             parsed[text] = None if value == absent else value
         elif text.lower() in missing:
             parsed[text] = None

@@ -26,7 +26,7 @@ def plot_boxes(path: Path, data: np.ndarray, boxes: Sequence[Box], title: str) -
     pairs = list(itertools.combinations(shown, 2))[:6]
     columns = min(max(len(pairs), 1), 3)
     rows = max(1, -(-len(pairs) // 3))
-    figure = figures.Figure((4.5 + 4 * columns, 1.5 + 5.5 * rows - (columns > 1) * 1.5), dpi=130)
+    figure = figures.Figure((4.5 + 4 * columns, 7 if len(pairs) == 1 else 5 * rows), dpi=130)
     figure.set_layout_engine("compressed")
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     if not pairs:

@@ -54,12 +54,24 @@ def _load(
             chosen = [page for page in book.worksheets if name_key(page.title) == name_key(sheet)]
         if not chosen:
             raise fault(source.name, f"no sheet is called {sheet!r}; it has {listed(titles)}")
+        best: tuple[int, str, Any] = -1, "", []
         for page in chosen:
             page.reset_dimensions()  # some programs declare a wrong size
             rows = [[(cell.value, cell.data_type) for cell in row] for row in page.iter_rows()]
-            if any(value is not None for row in rows for value, _ in row):
+            rank = _table_likeness(rows)
+            if rank > best[0]:
+                best = rank, page.title, rows
+            if rank == 2:
                 break
-        return page.title, [title for title in titles if title != page.title], rows
+        return best[1], [title for title in titles if title != best[1]], best[2]
+
+
+def _table_likeness(rows: list[list[tuple[Any, str]]]) -> int:
+    """0 for an empty sheet, 1 for what may be a page of remarks, and 2 for a table."""
+    values = [[value for value, _ in row if value is not None] for row in rows]
+    if any(len(row) > 1 or (row and not isinstance(row[0], str)) for row in values):
+        return 2
+    return int(any(values))
 
 
 def _as_text(value: Any) -> str:
