@@ -14,7 +14,10 @@ WAYS = {
         [(methods, "_THIN_FROM", 0), (methods, "_FEW_SOURCES", 0), (thinning, "_KEPT_SHARE", 1)],
     ),
     "dijkstra": ("dijkstra", []),
-    "floyd-warshall": ("floyd-warshall", [(floyd_warshall, "_PIVOTS", 3)]),
+    "floyd-warshall": (
+        "floyd-warshall",
+        [(floyd_warshall, "_ONE_BLOCK", 0), (floyd_warshall, "_PIVOTS", 3)],
+    ),
     "elimination-closed-core": (
         "elimination",
         [(contraction, "_DENSE_SHARE", 0.6), (plan, "_MOST_GROWTH", 99), (plan, "_NARROW_CORE", 0)],

@@ -53,21 +53,19 @@ def test_every_method_and_thread_count(rng, name):
     graph = GRAPHS[name](rng)
     matrix = graph.to_dense()
     expected = naive_matrix(matrix)
-    trees = []
+    trees = {}
     for method, threads in zip(METHODS * 2, [1, 3, 1, 3, 3, 1, 3, 1], strict=True):
         result = shortest_paths(graph if threads == 1 else matrix, method=method, threads=threads)
         assert method in ("auto", result.method)
         np.testing.assert_allclose(result.distances, expected, rtol=1e-13)
-        trees.append(parents := result.predecessors())
+        parents = result.predecessors()
+        if name in ("unit grid", "whole expander", "whole complete", "squared"):
+            np.testing.assert_array_equal(parents, trees.setdefault(threads, parents))
         sources, nodes = np.nonzero(parents >= 0)
         before = parents[sources, nodes]
         assert len(nodes) == np.isfinite(expected).sum() - len(graph)
         last_steps = expected[sources, before] + matrix[before, nodes]
         np.testing.assert_allclose(last_steps, expected[sources, nodes], rtol=1e-13)
-    if name in ("unit grid", "whole expander", "whole complete", "squared"):
-        assert all(
-            np.array_equal(trees[first], tree) for first in (0, 1) for tree in trees[first::2]
-        )
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -11,15 +11,18 @@ from minplus.paths.problem import Problem
 from minplus.product.relax import relax
 from minplus.runtime import vector as vec
 from minplus.runtime.arrays import read_only
+from minplus.runtime.host import VECTOR_BYTES
 from minplus.runtime.infinity import infinity
-from minplus.runtime.jit import kernel
+from minplus.runtime.jit import inline, kernel
 from minplus.runtime.lanes import INTEGER_LANES, lane_absent
 from minplus.runtime.memory import aligned_empty, require_memory
 from minplus.runtime.progress import progress_bar
+from minplus.runtime.sizes import round_up, spans
 from minplus.runtime.threads import run_tasks
 
-_PIVOTS = 128  # closed at a time
-_BLOCK_WIDTH = 128  # at least _PIVOTS, and a multiple of every vector's length
+_ONE_BLOCK = 320  # up to this size, products cost more to set up than they save
+_PIVOTS = 256  # the most that are closed at a time
+_PIVOTS_IN_REGISTERS = 8
 _ENTRIES_PER_TASK = 2**18
 # Nanoseconds for one sum on one thread.
 _SUM_COSTS = {"u1": 0.008, "u2": 0.016, "i4": 0.03, "f4": 0.055, "i8": 0.1, "f8": 0.1}
@@ -44,41 +47,51 @@ class ClosedMatrix:
         convert_rows(rows, starts, self._limit, out, infinity(out.dtype), out.shape[1])
 
 
+@inline
+def _relax_row(block: np.ndarray, size: int, row: int, first: int, stop: int) -> None:
+    """Improve a row through a range of pivots."""
+    width, stride = vec.lanes(block, 4), block.shape[1]
+    for column in range(0, size, width):
+        best = vec.load(block, row * stride + column, width)
+        for pivot in range(first, stop):
+            onward = vec.load(block, pivot * stride + column, width)
+            best = vec.minimum(best, vec.lane_add(onward, block[np.uint64(row), np.uint64(pivot)]))
+        vec.store(block, row * stride + column, best)
+
+
 @kernel
 def _close_block(block: np.ndarray, size: int) -> None:
-    """The plain algorithm, on the top left corner of a block whose rows are whole vectors."""
-    width, stride = vec.lanes(block, 2), block.shape[1]
-    for pivot in range(size):
+    """Close the top left corner of a block, a few pivots at a time: their rows first, then all."""
+    for first in range(0, size, _PIVOTS_IN_REGISTERS):
+        stop = min(first + _PIVOTS_IN_REGISTERS, size)
+        for pivot in range(first, stop):
+            for row in range(first, stop):
+                _relax_row(block, size, row, pivot, pivot + 1)
         for row in range(size):
-            to_pivot = vec.splat(block, block[row, pivot], width)
-            for column in range(0, size, width):
-                through = vec.lane_add(to_pivot, vec.load(block, pivot * stride + column, width))
-                place = row * stride + column
-                vec.store(block, place, vec.minimum(vec.load(block, place, width), through))
+            _relax_row(block, size, row, first, stop)
 
 
 def _close(matrix: np.ndarray, threads: int, advance: Callable[[float], None]) -> None:
     size = len(matrix)
-    block = aligned_empty((_PIVOTS, _BLOCK_WIDTH), matrix.dtype)
+    step = size if size <= _ONE_BLOCK else min(_PIVOTS, round_up(size, 256) // 8)
+    # Rows are whole vectors, plus a cache line to keep them out of each other's cache sets.
+    width = round_up(step * matrix.itemsize, 4 * VECTOR_BYTES) + 64
+    block = aligned_empty((step, width // matrix.itemsize), matrix.dtype)
     block.fill(lane_absent(matrix.dtype))
-    for start in range(0, size, _PIVOTS):
-        count = min(_PIVOTS, size - start)
-        pivots = slice(start, start + count)
-        closed = block[:count, :count]
-        closed[:] = matrix[pivots, pivots]
-        _close_block(block, count)
-        if count == size:
+    for start, stop in spans(size, max(step, 1)):
+        pivots, closed = matrix[start:stop], block[: stop - start, : stop - start]
+        closed[:] = pivots[:, start:stop]
+        _close_block(block, stop - start)
+        if step == size:
             matrix[:] = closed
         else:
-            onward = matrix[pivots].copy()
-            relax(onward, closed, matrix[pivots], threads=threads)
-            relax(matrix, matrix[:, pivots].copy(), onward, threads=threads)
-        advance(count / size)
+            relax(pivots, closed, pivots, threads=threads)
+            relax(matrix, matrix[:, start:stop], pivots, threads=threads)
+        advance((stop - start) / size)
 
 
 def _row_blocks(size: int) -> list[slice]:
-    step = max(_ENTRIES_PER_TASK // max(size, 1), 1)
-    return [slice(start, min(start + step, size)) for start in range(0, size, step)]
+    return [slice(*span) for span in spans(size, _ENTRIES_PER_TASK // (size + 1) + 1)]
 
 
 def _load(arcs: Arcs, rows: np.ndarray, threads: int) -> None:

@@ -118,7 +118,9 @@ def _thin(
         if total < 0:
             failed = True
         else:
-            parts[index] = np.repeat(rows, degrees), heads[:total].copy(), weights[:total].copy()
+            owners = np.repeat(rows, degrees)
+            order = np.argsort(owners * size + heads[:total])  # so that ties fall as in the matrix
+            parts[index] = owners, heads[order], weights[order]
 
     run_tasks(task, len(parts), threads)
     if failed:
@@ -148,11 +150,10 @@ def thin(problem: Problem, threads: int) -> Problem:
     everyone = np.arange(arcs.size)
     sample = everyone[:: max(arcs.size // _SAMPLE_ROWS, 1)]
     bounds = (np.inf, np.inf)
-    if _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1) is None:
-        if problem.has_negative:
-            return problem
+    kept = _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1)
+    if (kept is None or len(kept.heads) > _LIGHT_ARCS * len(sample)) and not problem.has_negative:
         bounds = _hub_bounds(problem, sample, threads)
-        if _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1) is None:
-            return problem
-    kept = _thin(arcs, everyone, *bounds, _MOST_NEIGHBOURS, threads)
+        kept = _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1)
+    if kept is not None:
+        kept = _thin(arcs, everyone, *bounds, _MOST_NEIGHBOURS, threads)
     return problem if kept is None else problem.with_arcs(kept)

@@ -58,7 +58,8 @@ def eliminate(problem: Problem, job: Job, rival: float = math.inf) -> Sweeper | 
     contraction = Contraction(arcs, problem.absent)
     rounds_cost = job.rows * _FEWEST_ROUNDS * ARC_COST * contraction.links
     is_dense = contraction.run(
-        links=_MOST_GROWTH * contraction.links, work=rival / job.threads / _LINK_COST / 3
+        links=_MOST_GROWTH * (contraction.links + 4 * arcs.size),
+        work=rival / job.threads / _LINK_COST / 3,
     )
     size = contraction.core_size
     core_cost = closing_cost(size, _core_lanes(problem, size, 0)[0]) + 3.0 * job.rows * size

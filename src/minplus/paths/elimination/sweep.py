@@ -12,10 +12,12 @@ from minplus.runtime.infinity import infinity
 from minplus.runtime.jit import inline, kernel
 from minplus.runtime.lanes import lane_absent
 from minplus.runtime.memory import aligned_empty
+from minplus.runtime.sizes import round_up
 
 _Lists = tuple[np.ndarray, np.ndarray, np.ndarray]
 
-ARC_COST = 0.08  # nanoseconds for one arc and one source
+ARC_COST = 0.12  # nanoseconds for one arc and one source
+_CORE_WIDTH = 32
 
 
 @inline
@@ -46,19 +48,21 @@ def _pull(into: _Lists, labels: np.ndarray, node: Any, label: Any) -> Any:
 
 
 @inline
-def _cross_matrix(core: np.ndarray, labels: np.ndarray, row: np.ndarray, nowhere: Any) -> None:
+def _cross_matrix(core: np.ndarray, labels: np.ndarray, gates: Any, row: Any, absent: Any) -> None:
     """For each source, take the least over the rows of the core nodes at which it enters."""
     size, stride = core.shape
     for lane in range(BATCH):
-        for column in range(0, stride, BATCH):
-            vec.store(row, column, nowhere)
-        for entry in range(size - 1, -1, -1):
-            label = labels[np.uint64(entry), lane]
-            if label < row[np.uint64(entry)]:  # else an earlier entry leads here as fast
-                for column in range(0, stride, BATCH):
-                    onward = vec.add(vec.load(core, entry * stride + column, BATCH), label)
-                    vec.store(row, column, vec.minimum(vec.load(row, column, BATCH), onward))
-        for node in range(size):
+        count = 0
+        for node in range(np.uint64(size)):
+            gates[np.uint64(count)] = node
+            count += np.int64(labels[node, lane] < absent)
+        for column in range(0, stride, _CORE_WIDTH):
+            best = vec.splat(row, absent, _CORE_WIDTH)
+            for gate in gates[:count]:
+                onward = vec.load(core, gate * stride + column, _CORE_WIDTH)
+                best = vec.minimum(best, vec.add(onward, labels[gate, lane]))
+            vec.store(row, column, best)
+        for node in range(np.uint64(size)):
             labels[node, lane] = row[node]
 
 
@@ -86,12 +90,12 @@ def _sweep(
     absent: tuple[Any, Any],
     starts: np.ndarray,
     out: np.ndarray,
-    workspace: tuple[np.ndarray, np.ndarray, np.ndarray],
+    workspace: tuple[np.ndarray, ...],
 ) -> int:
     places, up, down = hierarchy
     matrix, lists, most_rounds = core
     unreached, unreachable = absent
-    labels, reached, row = workspace
+    labels, reached, gates, row = workspace
     core_size = max(len(matrix), len(lists[0]) - 1)
     nowhere = vec.splat(labels, unreached, BATCH)
     rounds = 0
@@ -106,7 +110,7 @@ def _sweep(
                 vec.store(labels, node * BATCH, nowhere)
             labels[node, lane] = 0
         _climb(up, labels, reached, nowhere)
-        _cross_matrix(matrix, labels, row, nowhere)
+        _cross_matrix(matrix, labels, gates, row, unreached)
         rounds += _cross_lists(lists, labels, most_rounds)
         for node in range(np.uint64(core_size), np.uint64(len(reached))):
             label = nowhere
@@ -132,7 +136,8 @@ class Sweeper:
         lane = hierarchy.up.weights.dtype
         self._unreached = lane_absent(lane)
         size = 0 if isinstance(core, Arcs) else len(core)
-        self._matrix = np.full((size, -(-size // BATCH) * BATCH), self._unreached)
+        self._matrix = aligned_empty((size, round_up(size, _CORE_WIDTH)), lane)
+        self._matrix[:, size:] = self._unreached
         if isinstance(core, Arcs):
             self._into = core.with_weights(core.weights.astype(lane)).reversed()
         else:
@@ -140,10 +145,13 @@ class Sweeper:
             self._into = Arcs.from_matrix(np.empty((0, 0), lane))
         self.row_cost = 2.0 * len(hierarchy.places) + ARC_COST * len(hierarchy.down.weights)
 
-    def workspace(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def workspace(self) -> tuple[np.ndarray, ...]:
         size, lane = len(self._hierarchy.places), self._unreached.dtype
-        row = np.empty(self._matrix.shape[1], lane)
-        return aligned_empty((size, BATCH), lane), np.zeros(size, bool), row
+        gates, row = (
+            np.empty(len(self._matrix), np.uint32),
+            aligned_empty(self._matrix.shape[1], lane),
+        )
+        return aligned_empty((size, BATCH), lane), np.zeros(size, bool), gates, row
 
     def _run(self, starts: np.ndarray, out: np.ndarray, workspace: Any, most_rounds: int) -> int:
         places, up, down = self._hierarchy
