@@ -1,12 +1,10 @@
 """Choose the narrowest exact lane, by taking offsets out of the rows, the columns and k."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
 from minplus.product.coding import Coding, Offsets
-from minplus.product.survey import Survey, survey
+from minplus.product.pair import Pair
+from minplus.product.survey import survey
 from minplus.runtime.infinity import infinity
 from minplus.runtime.jit import kernel
 from minplus.runtime.lanes import narrowest_lane
@@ -14,46 +12,6 @@ from minplus.runtime.lanes import narrowest_lane
 POTENTIAL_SIDE = 96  # with a shorter side, a second survey costs more than narrower lanes save
 _SAMPLED_ROWS = 24
 _SAMPLED_ENTRIES = 16
-
-
-@dataclass(frozen=True)
-class Pair:
-    """Two non-empty, validated C-order matrices of one working type."""
-
-    a: np.ndarray
-    b: np.ndarray
-    semiring: str
-    left: Survey
-    right: Survey
-
-    @classmethod
-    def surveyed(cls, a: np.ndarray, b: np.ndarray, semiring: str, threads: int) -> "Pair":
-        left = survey(a, semiring, threads, right=False)
-        return cls(a, b, semiring, left, survey(b, semiring, threads, right=True))
-
-    @property
-    def maximise(self) -> bool:
-        return self.semiring == "max-plus"
-
-    @cached_property
-    def may_overflow(self) -> bool:
-        """Whether some entry of A plus some entry of B could leave the working type."""
-        low, high = map(sum, zip(self.left.extremes, self.right.extremes, strict=True))
-        if self.a.dtype.kind == "f":
-            return max(-low, high) >= float(np.finfo(self.a.dtype).max)
-        return low <= np.iinfo(self.a.dtype).min or high >= np.iinfo(self.a.dtype).max
-
-    @cached_property
-    def is_integral(self) -> bool:
-        """Whether integer arithmetic gives the very same result, re-centring included."""
-        if self.a.dtype.kind == "i":
-            return True
-        exact = 2 ** (np.finfo(self.a.dtype).nmant - 1)
-        return (
-            self.left.whole
-            and self.right.whole
-            and self.left.magnitude + self.right.magnitude <= exact
-        )
 
 
 @kernel
@@ -122,9 +80,8 @@ def choose_coding(pair: Pair, threads: int) -> Coding | None:
         lane, rows, columns = a.dtype, np.zeros(len(a), a.dtype), np.zeros(b.shape[1], a.dtype)
     else:
         return None
-    return Coding(
-        lane, marker, pair.maximise, Offsets(rows, potential), Offsets(0 - potential, columns)
-    )
+    offsets = Offsets(rows, potential), Offsets(0 - potential, columns)
+    return Coding(lane, marker, pair.maximise, *offsets, lane == np.float32 and pair.is_one_signed)
 
 
 def _can_shift(pair: Pair, potential: np.ndarray) -> bool:

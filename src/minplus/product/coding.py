@@ -29,6 +29,7 @@ class Coding:
     maximise: bool
     left: Offsets
     right: Offsets
+    compare_bits: bool = False  # no float is negative, so the quicker integer minimum orders them
 
     @property
     def result(self) -> Offsets:
@@ -41,6 +42,7 @@ def to_lanes(values: vec.Vector, offset: vec.Vector, rule: tuple, lane: np.ndarr
     marker, absent, maximise = rule
     wide = vec.widen(values, lane)
     centred = vec.subtract(offset, wide) if maximise else vec.subtract(wide, offset)
+    centred = vec.add(centred, 0)  # no -0.0
     return vec.select(vec.equal(values, marker), absent, vec.convert(centred, lane))
 
 

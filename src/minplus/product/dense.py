@@ -15,9 +15,9 @@ from minplus.runtime.threads import run_tasks
 
 SLAB_BYTES = 2**24  # how much of B is packed at a time
 STRIP_ROWS = 96
-_SLAB_COLUMNS = (512, 4096)  # enough to repay packing A again; few enough to keep C in cache
+SLAB_COLUMNS = (512, 4096)  # enough to repay packing A again; few enough to keep C in cache
 _TASK_SUMS = 2**30  # bounds the wait after Ctrl-C
-_THREAD_BYTES = 2**22  # with fewer lane bytes to sum, waking a thread costs more than it saves
+THREAD_BYTES = 2**22  # with fewer lane bytes to sum, waking a thread costs more than it saves
 
 
 class _Product:
@@ -29,12 +29,12 @@ class _Product:
         self.a, self.b, self.coding = read_only(a), read_only(b), coding
         (rows, self.depth), columns = a.shape, b.shape[1]
         lane = coding.lane
-        self.threads = min(threads, 1 + a.size * columns * lane.itemsize // _THREAD_BYTES)
+        self.threads = min(threads, 1 + a.size * columns * lane.itemsize // THREAD_BYTES)
         self.rule = (coding.marker, lane_absent(lane), coding.maximise)
         self.width = TILE_BYTES // lane.itemsize
         depth = round_up(self.depth, CHUNK)
         slab = SLAB_BYTES // (depth * lane.itemsize * (3 if witness else 1))
-        slabs = ceil_div(columns, min(max(slab, _SLAB_COLUMNS[0]), _SLAB_COLUMNS[1]))
+        slabs = ceil_div(columns, min(max(slab, SLAB_COLUMNS[0]), SLAB_COLUMNS[1]))
         self.slab = round_up(ceil_div(columns, slabs), self.width)
         strip = min(STRIP_ROWS, ceil_div(_TASK_SUMS, depth * self.slab))
         strips = round_up(ceil_div(rows, strip), self.threads)
@@ -126,11 +126,14 @@ def multiply_dense(
                 )
             else:
                 best.fill(rule[1])
+            compared = best.view(np.int32) if coding.compare_bits else best
             if indices is None:
-                tiles.relax_strip(best, words, panels, height, product.depth)
+                tiles.relax_strip(compared, words, panels, height, product.depth)
             else:
                 chunks, columns = product.chunks[worker], product.columns[: len(panels)]
-                tiles.relax_strip_noting_chunks(best, chunks, words, panels, height, product.depth)
+                tiles.relax_strip_noting_chunks(
+                    compared, chunks, words, panels, height, product.depth
+                )
                 tiles.find_witnesses(best, chunks, words, columns, rule[1], rows, span, indices)
             decode(best, rows, span, offsets, rule, out)
             advance(height * (span[1] - span[0]))

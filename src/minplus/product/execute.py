@@ -6,26 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from minplus.product.centring import Pair, choose_coding
+from minplus.product.choice import choose, is_direct
 from minplus.product.dense import multiply_dense
 from minplus.product.direct import ResultOverflowError, multiply_direct
 from minplus.product.job import Job
 from minplus.product.operands import narrowed, overflow_error
+from minplus.product.pair import Pair
 from minplus.product.survey import InvalidEntryError
 from minplus.runtime.arrays import position
 from minplus.runtime.infinity import infinity
 from minplus.runtime.memory import require_memory
 from minplus.runtime.progress import progress_bar
-
-DIRECT_SUMS = 2**19  # up to here, packing costs more than it saves
-THIN_SIDE = 4
-
-
-def is_direct(job: Job) -> bool:
-    """Whether the shape is too thin or too small for packing to pay."""
-    rows, depth, columns = job.sides
-    thin = min(rows, columns) <= THIN_SIDE or rows + columns <= 8 * THIN_SIDE
-    return job.method in ("auto", "dense") and (thin or rows * depth * columns <= DIRECT_SUMS)
 
 
 def _multiply_checked(
@@ -55,13 +46,14 @@ def _multiply_pair(
         multiply_subcubic(job, pair, out, indices)
         advance(out.size)
         return
-    coding = (
-        None if pair.may_overflow and out.dtype.kind == "i" else choose_coding(pair, job.threads)
-    )
-    if coding is None:
+    choice = choose(job, pair, indices is not None)
+    if choice.arrangement is not None:
+        choice.arrangement.multiply(pair, job.memo, out, indices, job.threads, advance)
+    elif choice.coding is not None:
+        multiply_dense(pair.a, pair.b, choice.coding, out, indices, job.threads, advance)
+    else:
         _multiply_checked(pair, out, indices, job.threads, advance)
         return
-    multiply_dense(pair.a, pair.b, coding, out, indices, job.threads, advance)
     if pair.may_overflow and np.isinf(out).any():  # absent, or a sum that left the type?
         _multiply_checked(pair, out, indices, job.threads, lambda _: None)
 
@@ -78,7 +70,7 @@ def _fill(
         multiply_direct(a, b, picks, job.semiring, values, witnesses, job.threads, advance)
         return values
     for place, (left, right) in enumerate(picks):
-        pair = Pair.surveyed(a[left], b[right], job.semiring, job.threads)
+        pair = Pair.surveyed(a[left], b[right], job.semiring, job.threads, job.memo)
         if pair.may_overflow and job.working == np.int32:
             advance(-place * shape[1] * shape[2])
             return _fill(replace(job, result=np.dtype(np.int64)), None, indices, advance)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from minplus.product.operands import Operand, promoted, result_type, working_type
+from minplus.product.pair import Memo
 from minplus.runtime.arrays import check_choice
 from minplus.runtime.infinity import SEMIRINGS
 from minplus.runtime.threads import thread_count
@@ -96,6 +97,11 @@ class Job:
         """The shape that numpy.matmul gives."""
         a, b = self.a.values, self.b.values
         return self.batch + a.shape[-2:-1] + (b.shape[-1:] if b.ndim > 1 else ())
+
+    @property
+    def memo(self) -> Memo:
+        store = None if self.model is None else self.model.prepared
+        return Memo(store, (self.semiring, self.working, self.result))
 
     def stacks(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Both operands as 3-D stacks, and for each result the pair of matrices that makes it."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from minplus.product.centring import Pair
 from minplus.product.job import Job
 from minplus.product.operands import Operand
+from minplus.product.pair import Pair
 from minplus.runtime.infinity import infinity
 from minplus.subcubic import entry
 

@@ -88,6 +88,9 @@ class Survey:
             differences = differences.view(f"u{differences.itemsize}")
         return differences.max(where=self.low <= self.high, initial=0).item()
 
+    def of_lines(self, lines: np.ndarray) -> "Survey":
+        return Survey(self.low[lines], self.high[lines], self.whole)
+
     def anchors(self, maximise: bool) -> np.ndarray:
         """The best entry of each line; 0 for a line that has none."""
         return np.where(self.low <= self.high, self.high if maximise else self.low, 0) + 0

@@ -2,7 +2,8 @@
 
 The left strip is row-major in `words`: 8- and 16-bit lanes are repeated to fill 32 bits, because
 only wider items broadcast straight from memory. The right matrix is cut into `panels` of one tile's
-width, each row-major. Padding is the lane's absent value.
+width, each row-major. Padding is the lane's absent value. Sums are compared in the type of `best`,
+which may be an integer view of floats that are not negative.
 """
 
 import numpy as np
@@ -21,11 +22,10 @@ Tile = tuple[vec.Vector, ...]
 
 
 @inline
-def _relax_row(
-    best: vec.Vector, words: np.ndarray, at: int, right: vec.Vector, lane: np.ndarray
-) -> vec.Vector:
+def _relax_row(best: vec.Vector, words: np.ndarray, at: int, right: vec.Vector) -> vec.Vector:
     left = vec.splat(words, vec.item(words, at), vec.lanes(words, TILE_REGISTERS))
-    return vec.minimum(vec.lane_add(vec.reinterpret(left, lane), right), best)
+    sums = vec.lane_add(vec.reinterpret(left, right), right)
+    return vec.minimum(vec.reinterpret(sums, best), best)
 
 
 @inline
@@ -38,12 +38,12 @@ def _relax_tile(
     for k in range(start, stop):
         right = vec.load(panels, (panel * panels.shape[1] + k) * width, width)
         at = row * pitch + k
-        c0 = _relax_row(c0, words, at, right, panels)
-        c1 = _relax_row(c1, words, at + pitch, right, panels)
-        c2 = _relax_row(c2, words, at + 2 * pitch, right, panels)
-        c3 = _relax_row(c3, words, at + 3 * pitch, right, panels)
-        c4 = _relax_row(c4, words, at + 4 * pitch, right, panels)
-        c5 = _relax_row(c5, words, at + 5 * pitch, right, panels)
+        c0 = _relax_row(c0, words, at, right)
+        c1 = _relax_row(c1, words, at + pitch, right)
+        c2 = _relax_row(c2, words, at + 2 * pitch, right)
+        c3 = _relax_row(c3, words, at + 3 * pitch, right)
+        c4 = _relax_row(c4, words, at + 4 * pitch, right)
+        c5 = _relax_row(c5, words, at + 5 * pitch, right)
     return c0, c1, c2, c3, c4, c5
 
 

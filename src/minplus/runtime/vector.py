@@ -220,7 +220,7 @@ def floor(typing: Any, vector: Any) -> Any:
 
 @operation
 def reinterpret(typing: Any, vector: Any, array: Any) -> Any:
-    """The same bits as lanes of the array's type."""
+    """The same bits as lanes of the type of an array, or of another vector."""
     result = Vector(array.dtype, vector.count * vector.dtype.bitwidth // array.dtype.bitwidth)
     return result(vector, array), lambda context, builder, _, args: builder.bitcast(
         args[0], context.get_value_type(result)
@@ -291,6 +291,7 @@ def _lane_add(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
 add = _lanewise("add", _arithmetic("add"))
 subtract = _lanewise("subtract", _arithmetic("sub"))
 multiply = _lanewise("multiply", _arithmetic("mul"))
+divide = _lanewise("divide", _arithmetic("div"))  # floats only
 saturating_add = _lanewise("saturating_add", _saturating_add)
 lane_add = _lanewise("lane_add", _lane_add)  # keeps the absent value of every lane type absorbing
 minimum = _lanewise("minimum", _extreme("<"))

@@ -1,0 +1,129 @@
+"""How `auto` chooses: estimate both engines' costs, looking only as hard as the product repays.
+
+Costs are in units of one lane byte added and compared by the dense kernel.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from minplus.product.centring import choose_coding
+from minplus.product.coding import Coding
+from minplus.product.job import Job
+from minplus.product.pair import Pair
+from minplus.runtime.memory import available_memory
+
+if TYPE_CHECKING:
+    from minplus.product.pruned.arrangement import Arrangement
+
+DIRECT_SUMS = 2**19  # up to here, packing costs more than it saves
+THIN_SIDE = 4
+PROBE_SHARE = 0.06  # the most of the dense cost that looking for structure may take
+WORTH_PRUNING = 1.25  # the estimated speed-up that covers the error of the estimate
+
+# In rows of a block relaxed: a block kept for a row, a row tested, a row relaxed, and a sum.
+_SEARCH_COSTS = np.array([5.0, 7.0, 8.0, 1.6])
+_MOVE_COST = 150  # per entry packed, bounded or unpacked, beyond what dense packing takes
+_PROBE_COST = 2.5e8, 7e4, 1.1e3  # fixed; per line ordered; per entry of a sampled band
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a sample of tiles says of the pruned engine."""
+
+    share: float
+    speed_up: float
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Pruned if there is an arrangement; else dense in the coding's lanes, or unpacked without."""
+
+    coding: Coding | None
+    arrangement: "Arrangement | None"
+    reason: str
+
+
+def is_direct(job: Job) -> bool:
+    """Whether the shape is too thin or too small for packing to pay."""
+    rows, depth, columns = job.sides
+    thin = min(rows, columns) <= THIN_SIDE or rows + columns <= 8 * THIN_SIDE
+    return job.method in ("auto", "dense") and (thin or rows * depth * columns <= DIRECT_SUMS)
+
+
+def _sum_cost(lane: np.dtype, compare_bits: bool = False) -> int:
+    """Float and 64-bit minima run at half the rate of the others."""
+    return lane.itemsize * (
+        2 if (lane.kind == "f" and not compare_bits) or lane.itemsize == 8 else 1
+    )
+
+
+def _dense_cost(pair: Pair, coding: Coding | None) -> float:
+    per_sum = 64 if coding is None else _sum_cost(coding.lane, coding.compare_bits)
+    return pair.a.size * pair.b.shape[1] * per_sum
+
+
+def _probe_cost(pair: Pair, bands: int) -> float:
+    (rows, depth), columns = pair.a.shape, pair.b.shape[1]
+    fixed, per_line, per_entry = _PROBE_COST
+    tiles = 2 * bands**2 * 64**2 * depth * _sum_cost(pair.a.dtype)
+    return fixed + per_line * (rows + depth + columns) + per_entry * bands * 64 * depth + tiles
+
+
+def arrange(job: Job, pair: Pair) -> "Arrangement | None":
+    """None if the integers are too large for the pruned engine."""
+    from minplus.product.pruned.arrangement import Arrangement
+    from minplus.product.pruned.sides import Lanes
+
+    lanes = Lanes.of(pair)
+    return None if lanes is None else Arrangement.of(pair, lanes, job.memo, job.threads)
+
+
+def estimate(
+    job: Job, pair: Pair, coding: Coding | None, arrangement: "Arrangement", witness: bool
+) -> Estimate:
+    dense, lanes = _dense_cost(pair, coding), arrangement.lanes
+    bands = 3 if _probe_cost(pair, 3) < dense * PROBE_SHARE / 4 else 2
+    work = arrangement.sample(pair, bands, job.threads)
+    work[0] *= lanes.side  # blocks are kept for a whole band of rows
+    (rows, depth), columns = pair.a.shape, pair.b.shape[1]
+    search = float(np.sum(work * _SEARCH_COSTS)) * lanes.side * _sum_cost(lanes.dtype)
+    moved = (rows * depth + depth * columns + rows * columns) * (4 if arrangement.transposed else 1)
+    pruned = search * (2.2 if witness else 1) + moved * _MOVE_COST
+    width = min(lanes.side, rows if arrangement.transposed else columns)
+    share = work[-1] * width / (rows * depth * columns)
+    return Estimate(min(float(share), 1.0), dense * (1.3 if witness else 1) / pruned)
+
+
+def dense_coding(job: Job, pair: Pair) -> Coding | None:
+    unsafe = pair.may_overflow and pair.a.dtype.kind == "i"
+    return None if unsafe else choose_coding(pair, job.threads)
+
+
+def choose(job: Job, pair: Pair, witness: bool) -> Choice:
+    """The engine for one pair of matrices, under any method but "subcubic"."""
+    if job.method == "pruned":
+        arrangement = arrange(job, pair)
+        if arrangement is None:
+            raise OverflowError(
+                "method='pruned' needs sums that fit in int64 and lie within 2**62 of each other; "
+                "method='dense' takes any"
+            )
+        return Choice(None, arrangement, "it was asked for")
+    coding = dense_coding(job, pair)
+    if job.method == "dense":
+        return Choice(coding, None, "it was asked for")
+    if _probe_cost(pair, 2) > PROBE_SHARE * _dense_cost(pair, coding):
+        return Choice(coding, None, "the product is too small to repay looking for structure")
+    arrangement = arrange(job, pair)
+    if arrangement is None:
+        return Choice(coding, None, "the integers are too large for bounds")
+    speed_up = estimate(job, pair, coding, arrangement, witness).speed_up
+    reason = f"a sample of tiles puts pruning at {speed_up:.2g}x the speed of dense"
+    if speed_up < WORTH_PRUNING:
+        return Choice(coding, None, reason)
+    result_bytes = len(pair.a) * pair.b.shape[1] * (pair.a.itemsize + 8 * witness)
+    if arrangement.extra_bytes(pair, witness) + result_bytes > available_memory():
+        return Choice(coding, None, f"{reason}, but its tables would not fit in memory")
+    return Choice(coding, arrangement, reason)

@@ -1,0 +1,81 @@
+"""Two matrices ready for an engine, with what one pass over them has shown."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from minplus.product.survey import Survey, survey
+
+_Fact = TypeVar("_Fact")
+
+
+@dataclass(frozen=True)
+class Memo:
+    """Facts about B alone, kept in a `BlockModel` between products; without one, not kept."""
+
+    store: dict[Any, Any] | None
+    context: Hashable
+
+    def recall(self, name: Hashable, work_out: Callable[[], _Fact]) -> _Fact:
+        if self.store is None:
+            return work_out()
+        if (self.context, name) not in self.store:
+            self.store[self.context, name] = work_out()
+        return self.store[self.context, name]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two non-empty, validated C-order matrices of one working type."""
+
+    a: np.ndarray
+    b: np.ndarray
+    semiring: str
+    left: Survey
+    right: Survey
+
+    @classmethod
+    def surveyed(
+        cls, a: np.ndarray, b: np.ndarray, semiring: str, threads: int, memo: Memo
+    ) -> "Pair":
+        left = survey(a, semiring, threads, right=False)
+        right = memo.recall("survey", lambda: survey(b, semiring, threads, right=True))
+        return cls(a, b, semiring, left, right)
+
+    def sampled(self, rows: np.ndarray, columns: np.ndarray) -> "Pair":
+        """The product of some rows of A with some columns of B."""
+        a, b = self.a.take(rows, 0), self.b.take(columns, 1)
+        return Pair(a, b, self.semiring, self.left.of_lines(rows), self.right.of_lines(columns))
+
+    @property
+    def maximise(self) -> bool:
+        return self.semiring == "max-plus"
+
+    @property
+    def is_one_signed(self) -> bool:
+        """Whether no sum is below 0 (in max-plus, above it)."""
+        end = self.left.extremes[self.maximise] + self.right.extremes[self.maximise]
+        return end <= 0 if self.maximise else end >= 0
+
+    @cached_property
+    def may_overflow(self) -> bool:
+        """Whether some entry of A plus some entry of B could leave the working type."""
+        low, high = map(sum, zip(self.left.extremes, self.right.extremes, strict=True))
+        if self.a.dtype.kind == "f":
+            return max(-low, high) >= float(np.finfo(self.a.dtype).max)
+        return low <= np.iinfo(self.a.dtype).min or high >= np.iinfo(self.a.dtype).max
+
+    @cached_property
+    def is_integral(self) -> bool:
+        """Whether integer arithmetic gives the very same result, re-centring included."""
+        if self.a.dtype.kind == "i":
+            return True
+        exact = 2 ** (np.finfo(self.a.dtype).nmant - 1)
+        return (
+            self.left.whole
+            and self.right.whole
+            and self.left.magnitude + self.right.magnitude <= exact
+        )

@@ -1,0 +1,77 @@
+"""Copy bands of rows into blocks of lanes in a chosen order, and results back out of that order."""
+
+import numpy as np
+
+from minplus.product.coding import from_lanes, to_lanes
+from minplus.product.pruned.bounds import side_of
+from minplus.runtime import vector as vec
+from minplus.runtime.jit import kernel
+
+_STEP = 16  # entries moved at a time: a cache line of 32-bit lanes, and it divides every side
+
+
+@kernel
+def pack_band(
+    source: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    in_order: bool,
+    offsets: tuple[np.ndarray, np.ndarray],
+    rule: tuple,
+    blocks: np.ndarray,
+) -> None:
+    """blocks = source[rows][:, columns] as lanes; column offsets come in the order of `columns`.
+
+    `in_order` promises that `columns` is 0, 1, 2, ... Padding is absent.
+    """
+    side = side_of(blocks)
+    pitch, count = source.shape[1], len(columns)
+    blank, origin = vec.splat(source, rule[0], _STEP), vec.splat(columns, 0, _STEP)
+    for place in range(side):
+        row = rows[min(place, len(rows) - 1)]
+        upcoming = rows[min(place + 1, len(rows) - 1)] * pitch
+        for first in range(0, len(blocks) * side, _STEP):
+            live = max(count - first, 0) if place < len(rows) else 0
+            if count == pitch:  # the processor foresees neither a jump between rows nor a gather
+                for ahead in range(first, first + _STEP, 64 // source.itemsize):
+                    vec.prefetch(source, upcoming + ahead)
+            if live < _STEP:
+                values = vec.gather(
+                    source, row * pitch, vec.load_partial(columns, first, live, origin)
+                )
+                values = vec.select(vec.less(vec.positions(columns, _STEP), live), values, blank)
+            elif in_order:
+                values = vec.load(source, row * pitch + first, _STEP)
+            else:
+                values = vec.gather(source, row * pitch, vec.load(columns, first, _STEP))
+            offset = vec.add(vec.widen(vec.load(offsets[1], first, _STEP), blocks), offsets[0][row])
+            at = (first & -side) * side + place * side + (first & (side - 1))
+            vec.store(blocks, at, to_lanes(values, offset, rule, blocks))
+
+
+@kernel
+def unpack_rows(
+    best: np.ndarray,
+    rows: np.ndarray,
+    places: np.ndarray,
+    in_order: bool,
+    offsets: tuple[np.ndarray, np.ndarray],
+    rule: tuple,
+    out: np.ndarray,
+) -> None:
+    """out[rows[r], j] = best[r, places[j]] as values; `places` and the offsets are padded."""
+    pitch, count = best.shape[1], out.shape[1]
+    for place in range(len(rows)):
+        row = rows[place]
+        for first in range(0, count, _STEP):
+            if in_order:
+                values = vec.load(best, place * pitch + first, _STEP)
+            else:
+                vec.prefetch(best, (place + 1) * pitch + first)
+                values = vec.gather(best, place * pitch, vec.load(places, first, _STEP))
+            offset = vec.add(vec.load(offsets[1], first, _STEP), offsets[0][row])
+            restored = from_lanes(values, offset, rule, out)
+            if first + _STEP <= count:
+                vec.store(out, row * count + first, restored)
+            else:
+                vec.store_partial(out, row * count + first, count - first, restored)
