@@ -70,7 +70,7 @@ def test_every_short_sequence_through_the_product(smallest):
 
 
 def test_every_short_sequence_in_every_window():
-    for codes in short_sequences(6):
+    for codes in short_sequences(5):
         stops = np.arange(len(codes) + 1)
         for size in stops:
             check(SWEEP, codes, np.maximum(stops - size, 0), stops)

@@ -10,10 +10,10 @@ import numpy as np
 
 from minplus.modes.blocks import block_modes
 from minplus.modes.columns import as_column
-from minplus.modes.counting import counted_modes
-from minplus.modes.encoding import encode
+from minplus.modes.counting import counted_modes, total_length
+from minplus.modes.encoding import as_own_codes, encode
 from minplus.modes.limits import TIES, check_count, check_memory
-from minplus.modes.ranges import checked_ranges, covered_rows
+from minplus.modes.ranges import checked_ranges, covered_part
 from minplus.modes.result import Modes, decode
 from minplus.modes.sweep import moves_forward, sweep_modes
 from minplus.runtime.arrays import check_choice
@@ -21,9 +21,10 @@ from minplus.runtime.progress import progress_bar
 from minplus.runtime.threads import thread_count
 
 METHODS = ("auto", "sweep", "blocks", "subcubic")
-# What the other methods spend on a row and on a range, in rows counted directly.
-_COST_PER_ROW = 8
-_COST_PER_RANGE = 24
+# Measured costs, in rows counted directly. The methods have one per row and one per range.
+_SWEEP_COSTS = (16, 4)
+_BLOCKS_COSTS = (24, 96)
+_COST_TO_COVER = 24
 
 
 def range_mode(
@@ -62,23 +63,28 @@ def range_mode(
     starts, stops = checked_ranges(starts, stops, len(column))
     check_count(len(starts), "ranges")
     engine = _named_engine(method, starts, stops, ties)
-    total_length = int(stops.sum(dtype=np.int64) - starts.sum(dtype=np.int64))
-    is_sparse = total_length + _COST_PER_RANGE * len(starts) < len(column)
-    check_memory(total_length if is_sparse else len(column), len(starts))
-    if is_sparse:
-        rows, starts, stops = covered_rows(starts, stops)
-        column = column[rows]
-    codes, kinds = encode(column, need_order=ties == "smallest")
     if not len(starts):
-        return decode(np.empty(0, np.int64), kinds)
-    if engine is None:
-        if total_length <= _COST_PER_ROW * len(codes) + _COST_PER_RANGE * len(starts):
-            engine = counted_modes
-        else:
-            engine = sweep_modes if moves_forward(starts, stops) else block_modes
+        return decode(np.empty(0, np.int64), encode(column[:0], need_order=False).kinds)
+    length = total_length(starts, stops)
+    if length + _COST_TO_COVER * len(starts) < len(column):
+        check_memory(length, len(starts))
+        column, starts, stops = covered_part(column, starts, stops)
+    else:
+        check_memory(len(column), len(starts))
+    engine = engine or _cheapest_engine(len(column), starts, stops)
+    encoded = as_own_codes(column) if engine is counted_modes else None
+    codes, kinds = encoded or encode(column, need_order=ties == "smallest")
     with progress_bar(progress, len(starts), "Ranges") as advance:
         keys = engine(codes, len(kinds), starts, stops, threads, advance)
     return decode(keys, kinds)
+
+
+def _cheapest_engine(rows: int, starts: np.ndarray, stops: np.ndarray) -> Callable[..., np.ndarray]:
+    is_forward = moves_forward(starts, stops)
+    per_row, per_range = _SWEEP_COSTS if is_forward else _BLOCKS_COSTS
+    if total_length(starts, stops) <= per_row * rows + per_range * len(starts):
+        return counted_modes
+    return sweep_modes if is_forward else block_modes
 
 
 def _named_engine(

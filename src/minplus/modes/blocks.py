@@ -39,10 +39,10 @@ def block_modes(
     side = math.ceil(math.sqrt(8 * threads))
     corner = int(starts.min()), int(stops.min())
     width = (int(starts.max()) - corner[0]) // side + 1, (int(stops.max()) - corner[1]) // side + 1
-    # Rows: start, stop, number. A batch of vector loads may read past the last range.
-    ranges = np.zeros((3, len(starts) + boxes.BATCH), np.int32)
+    # Two buffers of start, stop and number. A batch of vector loads may read past the last range.
+    ranges = np.zeros((2, 3, len(starts) + boxes.BATCH), np.int32)
     offsets = np.zeros(side * side + 2, np.int64)
-    _sort_into_grid(starts, stops, corner, width, side, offsets, ranges)
+    _sort_into_grid(starts, stops, corner, width, side, offsets, ranges[0])
     # Boxes of short ranges have the weakest bounds and take longest, so they go first.
     cells = sorted(np.flatnonzero(np.diff(offsets[:-1])), key=lambda at: at % side - at // side)
     keys = np.empty(len(starts), np.int64)

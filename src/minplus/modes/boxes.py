@@ -19,7 +19,7 @@ from minplus.runtime.jit import inline, kernel
 # The edges of a box, and the columns of a candidate.
 START_LOW, START_HIGH, STOP_LOW, STOP_HIGH = range(4)
 # The other fields of a box: its ranges, its candidates, its core's best key, and the block to
-# halve next, named by its low edge.
+# halve next, named by its low edge. That also says which of two buffers holds its ranges.
 BEGIN, END, FIRST, COUNT, FLOOR, AXIS = range(4, 10)
 
 BATCH = 4 * VECTOR_BITS // 32
@@ -54,6 +54,8 @@ def open_box(rows: np.ndarray, firsts: np.ndarray, box: np.ndarray, candidates: 
     """Complete a box whose edges and ranges are set, by looking at every value."""
     count, floor = 0, NO_MODE
     for code in range(len(firsts) - 1):
+        if firsts[code + 1] - firsts[code] < max(count_of(floor), 1):
+            continue
         own = candidates[count]
         for edge in range(4):
             own[edge] = rank(rows, firsts[code], firsts[code + 1], box[edge])
@@ -63,23 +65,25 @@ def open_box(rows: np.ndarray, firsts: np.ndarray, box: np.ndarray, candidates: 
 
 
 @inline
-def _partition(ranges: np.ndarray, bound: int, begin: int, end: int, middle: int) -> int:
-    """Move the ranges whose bound (0: start, 1: stop) is below `middle` to the front."""
-    tested, other, numbers = ranges[bound], ranges[1 - bound], ranges[2]
-    cut = np.uintp(begin)
+def _partition(ranges: np.ndarray, bound: int, begin: int, end: int, middle: int) -> np.int64:
+    """Copy ranges to the other buffer, first those whose bound (0: start, 1: stop) is lower."""
+    source, target = ranges[bound], ranges[1 - bound]
+    tested = source[bound]
+    front, back = np.int64(begin), np.int64(end - 1)
     for at in range(np.uintp(begin), np.uintp(end)):
-        value = tested[at]
-        tested[at], tested[cut] = tested[cut], value
-        other[at], other[cut] = other[cut], other[at]
-        numbers[at], numbers[cut] = numbers[cut], numbers[at]
-        cut += np.uintp(value < middle)
-    return np.int64(cut)
+        lower = (np.int64(tested[at]) - middle) >> 63
+        place = np.uintp(back + ((front - back) & lower))
+        for field in range(3):
+            target[field, place] = source[field, at]
+        front -= lower
+        back -= 1 + lower
+    return front
 
 
 @inline
 def _narrow(
     parents: np.ndarray, middles: np.ndarray, edge: int, floor: int, kept: np.ndarray
-) -> tuple[int, int]:
+) -> tuple[np.int64, int]:
     """Keep the candidates that can still win once `edge` moves to the middle.
 
     Return their number and the new core's best key. `kept` may start where `parents` does.
@@ -138,16 +142,19 @@ def _halve(
 
 
 @inline
-def _ranks(
-    rows: np.ndarray, low: int, high: int, bounds: np.ndarray, begin: int, lanes: np.ndarray
-) -> object:
+def _ranks(rows: np.ndarray, low: int, high: int, bounds: np.ndarray, begin: int) -> object:
     """Return the ranks of a batch of bounds, which lie between `low` and `high`, as a vector."""
-    if high - low > _LONGEST_SCAN:
-        for lane in range(BATCH):
-            lanes[lane] = rank(rows, low, high, bounds[np.uintp(begin + lane)])
-        return vec.load(lanes, 0, BATCH)
     batch = vec.load(bounds, begin, BATCH)
-    ranks = vec.splat(rows, high, BATCH)
+    if high - low > _LONGEST_SCAN:
+        # All lanes bisect in step, so that their loads overlap.
+        ranks, size = _all(rows, low), np.int64(high - low)
+        while size:
+            half = (size + 1) >> 1
+            is_past = vec.less(vec.gather(rows, half - 1, ranks), batch)
+            ranks = vec.add(ranks, vec.select(is_past, _all(rows, half), 0))
+            size -= half
+        return ranks
+    ranks = _all(rows, high)
     for at in range(np.uintp(low), np.uintp(high)):
         ranks = vec.add(ranks, vec.select(vec.less_equal(batch, rows[at]), _all(rows, -1), 0))
     return ranks
@@ -173,8 +180,8 @@ def _answer(
     for begin in range(box[BEGIN], box[END], BATCH):
         most, winners = _all(rows, 0), _all(rows, 0)
         for at in range(len(own)):
-            firsts = _ranks(rows, own[at, START_LOW], own[at, START_HIGH], ranges[0], begin, lanes)
-            lasts = _ranks(rows, own[at, STOP_LOW], own[at, STOP_HIGH], ranges[1], begin, lanes)
+            firsts = _ranks(rows, own[at, START_LOW], own[at, START_HIGH], ranges[0], begin)
+            lasts = _ranks(rows, own[at, STOP_LOW], own[at, STOP_HIGH], ranges[1], begin)
             copies = vec.subtract(lasts, firsts)
             # Candidates come in order of value, so the smallest keeps a tie.
             winners = vec.select(vec.less(most, copies), firsts, winners)
@@ -207,7 +214,7 @@ def descend(
         size = box[END] - box[BEGIN]
         budget -= size + box[COUNT] + 1
         if size <= leaf_ranges or box[COUNT] <= _FEW_CANDIDATES:
-            _answer(codes, rows, ranges, box, candidates, lanes, keys)
+            _answer(codes, rows, ranges[box[AXIS] >> 1], box, candidates, lanes, keys)
             answered += size
             pending -= 1
         else:

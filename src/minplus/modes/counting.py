@@ -7,10 +7,15 @@ from collections.abc import Callable
 import numpy as np
 
 from minplus.modes.keys import NO_MODE, key_of
+from minplus.runtime.arrays import read_only
 from minplus.runtime.jit import kernel
 from minplus.runtime.threads import run_tasks
 
 _ROWS_PER_TASK = 1 << 19
+
+
+def total_length(starts: np.ndarray, stops: np.ndarray) -> int:
+    return int((stops - starts).sum(dtype=np.int64))
 
 
 def counted_modes(
@@ -23,15 +28,14 @@ def counted_modes(
 ) -> np.ndarray:
     """Return the key of each range's mode, in time proportional to their total length."""
     keys = np.empty(len(starts), np.int64)
-    lengths = int(stops.sum(dtype=np.int64) - starts.sum(dtype=np.int64))
-    tasks = min(len(starts), (lengths + len(starts)) // _ROWS_PER_TASK + 1)
+    tasks = min(len(starts), (total_length(starts, stops) + len(starts)) // _ROWS_PER_TASK + 1)
     tallies: dict[int, np.ndarray] = {}
 
     def task(index: int, worker: int) -> None:
         if worker not in tallies:
             tallies[worker] = np.zeros(kinds + 1, np.int32)
         part = slice(index * len(keys) // tasks, (index + 1) * len(keys) // tasks)
-        _count(codes, starts[part], stops[part], tallies[worker], keys[part])
+        _count(read_only(codes), starts[part], stops[part], tallies[worker], keys[part])
         advance(part.stop - part.start)
 
     run_tasks(task, tasks, threads)
@@ -55,7 +59,8 @@ def _count(
                 tally[slot] = 0
         else:
             for row in range(len(span)):
-                slot = np.uint32(span[row] + 1)
-                best = max(best, key_of(tally[slot], np.uint32(span[row])))
-                tally[slot] = 0
+                own = np.uint32(span[row] + 1)
+                # As unsigned, the missing code is the greatest, and so cannot win with no copies.
+                best = max(best, key_of(tally[own], span[row] & NO_MODE))
+                tally[own] = 0
         keys[query] = best

@@ -38,6 +38,17 @@ def encode(column: Any, *, need_order: bool) -> Encoded:
     return _encode_pandas(column, need_order)
 
 
+def as_own_codes(column: Any) -> Encoded | None:
+    """Return an array of small natural numbers as its own codes, uncopied and maybe int64."""
+    is_plain = isinstance(column, np.ndarray) and not isinstance(column, np.ma.MaskedArray)
+    if not (is_plain and column.dtype in (np.int32, np.int64) and column.flags.c_contiguous):
+        return None
+    greatest = int(column.view(f"u{column.itemsize}").max(initial=0))
+    if greatest > len(column) + _SPARE_CODES:
+        return None
+    return Encoded(np.asarray(column), np.arange(greatest + 1, dtype=column.dtype))
+
+
 def _spread(encoded: Encoded, present: np.ndarray) -> Encoded:
     codes = np.full(len(present), MISSING, np.int32)
     codes[present] = encoded.codes
@@ -67,7 +78,7 @@ def _encode_array(array: np.ndarray, need_order: bool) -> Encoded:
     if kind in "iu":
         least, greatest = array.min(), array.max()
         span = int(greatest) - int(least) + 1
-        if span <= len(array) // 2 + _SPARE_CODES:
+        if span <= len(array) + _SPARE_CODES:
             codes = np.empty(len(array), np.int32)
             wide = np.int32 if array.itemsize < 4 else array.dtype
             np.subtract(array, least, out=codes, dtype=wide, casting="unsafe")

@@ -12,7 +12,7 @@ NO_MODE = (1 << 32) - 1
 
 @inline
 def key_of(count: int, code: int) -> int:
-    return (np.int64(count) << 32) + (NO_MODE - np.int64(code))
+    return (count << 32) + (NO_MODE - code)
 
 
 @inline

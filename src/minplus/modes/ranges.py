@@ -9,6 +9,16 @@ import numpy as np
 
 from minplus.modes.columns import as_column
 
+# Copying a slice costs as much as picking this many rows one by one.
+_ROWS_PER_SLICE = 128
+
+
+class RangeError(ValueError):
+    """A bad range. Its arguments are its number, its bounds and what is wrong with it."""
+
+    def __str__(self) -> str:
+        return "range {}, {}, {}".format(*self.args)
+
 
 def checked_ranges(starts: Any, stops: Any, length: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the bounds as new int32 arrays, or raise an error naming the first bad range."""
@@ -26,7 +36,7 @@ def checked_ranges(starts: Any, stops: Any, length: int) -> tuple[np.ndarray, np
     if not good.all():
         index = int(good.argmin())
         start, stop = starts[index].item(), stops[index].item()
-        raise ValueError(f"range {index}, [{start}, {stop}), {_fault(start, stop, length)}")
+        raise RangeError(index, f"[{start}, {stop})", _fault(start, stop, length))
     return starts.astype(np.int32), stops.astype(np.int32)
 
 
@@ -52,16 +62,22 @@ def _as_bounds(value: Any, name: str) -> np.ndarray:
     return bounds
 
 
-def covered_rows(
-    starts: np.ndarray, stops: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the rows that lie in some range, and the ranges as bounds within those rows."""
+def covered_part(
+    column: Any, starts: np.ndarray, stops: np.ndarray
+) -> tuple[Any, np.ndarray, np.ndarray]:
+    """Return only the rows that lie in some range, and the ranges as bounds within those rows."""
     order = np.argsort(starts, kind="stable")
     reach = np.maximum.accumulate(stops[order])
-    gaps = np.maximum(starts[order] - np.append(0, reach[:-1]), 0)
-    skipped = np.cumsum(gaps)
-    new_rows = np.diff(reach - skipped, prepend=0)
-    rows = np.arange(new_rows.sum()) + np.repeat(skipped, new_rows)
+    reached = np.concatenate(([0], reach[:-1]))
+    begins = np.maximum(starts[order], reached)
+    skipped = np.cumsum(begins - reached)
     shift = np.empty_like(starts)
     shift[order] = skipped
-    return rows, starts - shift, stops - shift
+    covered = reach[-1] - skipped[-1]
+    if skipped[0] == skipped[-1]:
+        part = column[int(begins[0]) : int(reach[-1])]
+    elif type(column) is np.ndarray and covered > _ROWS_PER_SLICE * len(starts):
+        part = np.concatenate([column[begin:end] for begin, end in zip(begins, reach, strict=True)])
+    else:
+        part = column[np.arange(covered) + np.repeat(skipped, reach - begins)]
+    return part, starts - shift, stops - shift

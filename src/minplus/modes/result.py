@@ -32,7 +32,7 @@ def decode(keys: np.ndarray, kinds: np.ndarray) -> Modes:
     """Turn the engines' keys, which it overwrites, into a result."""
     codes, counts = unpack(keys)
     absent = counts == 0
-    values = kinds.take(codes, mode="clip") if len(kinds) else np.zeros(len(codes), kinds.dtype)
+    values = kinds[codes] if len(kinds) else np.zeros(len(codes), kinds.dtype)
     # Code that drops the mask, as np.asarray does, should not find a real value beneath it.
     values[absent] = _BLANKS.get(kinds.dtype.kind, np.zeros((), kinds.dtype))
     return Modes(np.ma.MaskedArray(values, absent), counts)

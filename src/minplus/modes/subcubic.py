@@ -16,10 +16,11 @@ from minplus.modes.occurrences import list_occurrences, rank
 from minplus.modes.rare import Index, index_rows, rare_modes
 from minplus.runtime.jit import inline, kernel
 from minplus.runtime.memory import require_memory
+from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 from minplus.subcubic import monotone_product
+from minplus.subcubic.parameters import OMEGA
 
-_OMEGA = 2.373
 _RANGES_PER_TASK = 2048
 # The frequent values, and the matrices A, B (transposed) and C of one middle.
 _Tables = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
@@ -37,7 +38,7 @@ def subcubic_modes(
     threshold: int | None = None,
 ) -> np.ndarray:
     """Return the key of a mode of each range. `threshold` is the paper's T."""
-    block = threshold or max(1, round(len(codes) ** ((8 + _OMEGA) / (19 + _OMEGA))))
+    block = threshold or max(1, round(len(codes) ** ((8 + OMEGA) / (19 + OMEGA))))
     index = index_rows(codes, list_occurrences(codes, kinds))
     keys, unanswered = rare_modes(index, starts, stops, block, smallest)
     advance(len(keys) - len(unanswered))
@@ -50,7 +51,7 @@ def subcubic_modes(
             _answer(index, tables, middle, block, smallest, starts, stops, part, keys)
             advance(len(part))
 
-        run_tasks(task, -(-len(queries) // _RANGES_PER_TASK), threads)
+        run_tasks(task, ceil_div(len(queries), _RANGES_PER_TASK), threads)
 
     # Each range left holds over T copies of one value, so its segment has a frequent value.
     segments = [(0, len(codes), unanswered)]
@@ -72,7 +73,7 @@ def _multiply(segment: np.ndarray, middle: int, block: int, threads: int) -> _Ta
     require_memory(8 * blocks * (4 * len(frequent) + blocks), 'method="subcubic"')
     a = _negated_counts(segment[:middle][::-1], frequent, block)
     b = _negated_counts(segment[middle:], frequent, block)
-    c = monotone_product(a, b.T, threads=threads).values
+    c = monotone_product(a, b.T, drop=block, threads=threads).values
     return frequent, a, b, np.array(c, np.int64, order="C")
 
 
@@ -106,7 +107,8 @@ def _witness_block(c: np.ndarray, s: int, t: int, middle: int, block: int) -> in
 
     The product has no witnesses, but the last block to raise the count holds one.
     """
-    if after := _first_reaching(c[s], t):
+    after = _first_reaching(c[s], t)
+    if after:
         return middle + (after - 1) * block
     return middle - _first_reaching(c[:, 0], s) * block
 

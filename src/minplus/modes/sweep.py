@@ -16,6 +16,7 @@ from minplus.modes.keys import NO_MODE, key_of
 from minplus.modes.occurrences import list_offsets
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
+from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 
 _WINDOWS_PER_CALL = 1 << 20
@@ -76,7 +77,7 @@ def _layer_offsets(bits: int) -> np.ndarray:
     """Return where each layer of words starts, from the finest to a single word, and the end."""
     offsets = [0]
     while len(offsets) == 1 or bits > 1:
-        bits = -(-bits // 64)
+        bits = ceil_div(bits, 64)
         offsets.append(offsets[-1] + bits)
     return np.array(offsets, np.int64)
 
@@ -110,7 +111,7 @@ def _set_bit(words: np.ndarray, layers: np.ndarray, bit: int) -> None:
 
 @inline
 def _clear_bit(words: np.ndarray, layers: np.ndarray, bit: int) -> None:
-    emptied = 1
+    emptied = np.int64(1)
     for layer in range(len(layers) - 1):
         place = np.uintp(layers[layer] + (bit >> 6))
         words[place] &= ~(emptied << (bit & 63))
