@@ -111,6 +111,13 @@ def test_a_float_distance_that_overflows_is_not_called_unreachable(solve, weight
         solve(chain(weights, dtype))
 
 
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+def test_integer_results_mark_unreachable_nodes(solve, dtype):
+    steps = np.arange(19) - np.arange(19)[:, None]
+    expected = np.where(steps < 0, infinity(dtype), -2 * steps)
+    np.testing.assert_array_equal(solve(chain([-2] * 18), dtype=dtype).distances, expected)
+
+
 def test_integer_results_need_whole_weights():
     assert shortest_paths(chain([2.0**55, 1.0]), dtype=np.int64).distance(0, 2) == 2**55 + 1
     with pytest.raises(ValueError, match=r"whole numbers .* 0\.5"):

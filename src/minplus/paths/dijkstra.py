@@ -97,7 +97,10 @@ def _search(
                     count += 1
                 _sift_up(keys, nodes, slots, slot, key, head)
         for node in range(out.shape[1]):
-            out[row, node] = distances[node] if distances[node] < unreached else unreachable
+            if distances[node] < unreached:  # an expression would pass both through float64
+                out[row, node] = distances[node]
+            else:
+                out[row, node] = unreachable
 
 
 class Dijkstra:

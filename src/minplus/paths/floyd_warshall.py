@@ -169,6 +169,6 @@ def floyd_warshall(
         with progress_bar(progress, 1, "Floyd-Warshall") as advance:
             _close(rows[:, :size], threads, advance)
         if lane == lanes[-1] or _lost_nothing(arcs, rows[:, :size]):
-            break
+            return ClosedMatrix("floyd-warshall", rows, lane_absent(lane))
         del rows
-    return ClosedMatrix("floyd-warshall", rows, lane_absent(lane))
+    raise AssertionError("there is always a lane to try")

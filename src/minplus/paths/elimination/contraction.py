@@ -1,7 +1,6 @@
 """Remove nodes in order of least degree, joining their neighbours by shortcuts.
 
-This is Gaussian elimination in the min-plus semiring. Each node keeps a list of links in one pool;
-a link holds a neighbour and the weights out to it and in from it. A removed node's list is never
+This is Gaussian elimination in the min-plus semiring. A removed node's list of links is never
 touched again, and so records its arcs to the nodes that outlast it.
 """
 
@@ -10,10 +9,25 @@ from typing import Any
 import numpy as np
 
 from minplus.paths.arcs import Arcs
+from minplus.paths.elimination.links import (
+    CAPACITY,
+    DEGREE,
+    FIRST,
+    IN,
+    MARK,
+    ORDER,
+    OUT,
+    SEEN,
+    load_pair,
+    offer_detour,
+    pair,
+    list_shared,
+    SHARED,
+    store_pair,
+)
+from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 
-OUT, IN = 0, 1
-FIRST, DEGREE, _CAPACITY, _MARK, _SEEN, ORDER = range(6)  # rows of the node table
 _REMOVED, _POOL_END, _LINKS, _WORK, _LEAST_DEGREE = range(5)  # entries of the state
 _PAUSED, _POOL_FULL, _LIMITED, _DENSE = range(4)  # outcomes
 _NEXT, _PREVIOUS = 0, 1
@@ -48,7 +62,7 @@ def _link(
     """Enter each arc at both its ends, then merge the links that name one neighbour."""
     offsets, heads, given = arcs
     size = nodes.shape[1]
-    first, degree, mark = nodes[FIRST], nodes[DEGREE], nodes[_MARK]
+    first, degree, mark = nodes[FIRST], nodes[DEGREE], nodes[MARK]
     for tail in range(size):
         for arc in range(offsets[tail], offsets[tail + 1]):
             head = heads[arc]
@@ -75,62 +89,96 @@ def _link(
 
 
 @inline
+def _detach(pivot: int, nodes: Any, neighbours: Any, weights: Any) -> None:
+    """Take the pivot off its neighbours' lists."""
+    for via in range(nodes[FIRST, pivot], nodes[FIRST, pivot] + nodes[DEGREE, pivot]):
+        node = neighbours[via]
+        nodes[DEGREE, node] -= 1
+        link = nodes[FIRST, node]
+        last = link + nodes[DEGREE, node]
+        while neighbours[np.uint64(link)] != pivot:
+            link += 1
+        neighbours[link] = neighbours[last]
+        store_pair(weights, link, load_pair(weights, last))
+
+
+@inline
+def _drop_detoured(
+    pivot: int, rules: Any, nodes: Any, neighbours: Any, weights: Any, detours: Any
+) -> None:
+    """Drop the pivot's arcs that a way over two others replaces: they need no shortcuts.
+
+    The links that stay come first in its list, and only they are left marked.
+    """
+    absent, ties = rules
+    mark, count = nodes[MARK], nodes[DEGREE, pivot]
+    others, own = neighbours[nodes[FIRST, pivot] :], weights[nodes[FIRST, pivot] :]
+    nothing = pair(absent, absent)
+    for link in range(count):
+        mark[others[link]] = link
+        store_pair(detours, link, nothing)
+    for via in range(count):
+        for onward in nodes[SHARED][: list_shared(nodes, neighbours, others[via])]:
+            link = mark[neighbours[np.uint64(onward)]]
+            offer_detour(own, detours, link, via, load_pair(weights, onward), ties)
+    kept = 0
+    for link in range(count):
+        other, both = others[link], load_pair(own, link)
+        stays = vec.less(both, load_pair(detours, link))
+        mark[other] = kept if vec.bits(stays) else -1
+        others[link], others[kept] = others[kept], other
+        store_pair(own, kept, vec.select(stays, both, nothing))
+        kept += np.int64(vec.bits(stays) != 0)
+    nodes[DEGREE, pivot] = kept
+
+
+@inline
 def _bypass(
     pivot: int, via: int, absent: Any, nodes: Any, neighbours: Any, weights: Any, pool_end: int
 ) -> int:
     """Give the neighbour on link `via` its shortcuts past the pivot; return the pool's new end."""
-    first, degree, mark, seen = nodes[FIRST], nodes[DEGREE], nodes[_MARK], nodes[_SEEN]
-    node = neighbours[via]
-    to_pivot, from_pivot = weights[via, IN], weights[via, OUT]
-    start, end = first[node], first[node] + degree[node] - 1
-    missing = degree[pivot] - 1
-    link = start
-    while link < end:
-        if neighbours[link] == pivot:  # its place goes to the last link
-            neighbours[link] = neighbours[end]
-            weights[link, OUT], weights[link, IN] = weights[end, OUT], weights[end, IN]
-        other = np.uint32(neighbours[link])
-        onward = mark[other]
-        if onward >= 0:
-            weights[link, OUT] = min(weights[link, OUT], to_pivot + weights[onward, OUT])
-            weights[link, IN] = min(weights[link, IN], from_pivot + weights[onward, IN])
-            seen[other] = via
-            missing -= 1
-        link += 1
-    if end - start + missing > nodes[_CAPACITY, node]:
-        for link in range(end - start):
-            neighbours[pool_end + link] = neighbours[start + link]
-            weights[pool_end + link, OUT] = weights[start + link, OUT]
-            weights[pool_end + link, IN] = weights[start + link, IN]
-        nodes[_CAPACITY, node] = 2 * (end - start + missing)
-        start, end = pool_end, pool_end + end - start
-        pool_end += nodes[_CAPACITY, node]
-    if missing:
-        for onward in range(first[pivot], first[pivot] + degree[pivot]):
-            if onward != via and seen[np.uint32(neighbours[onward])] != via:
-                outward = min(to_pivot + weights[onward, OUT], absent)
-                inward = min(from_pivot + weights[onward, IN], absent)
-                if min(outward, inward) < absent:
-                    neighbours[end] = neighbours[onward]
-                    weights[end, OUT], weights[end, IN] = outward, inward
-                    end += 1
-    first[node], degree[node] = start, end - start
+    first, degree, seen = nodes[FIRST], nodes[DEGREE], nodes[SEEN]
+    others, own = neighbours[first[pivot] :], weights[first[pivot] :]
+    node, visit = others[via], first[pivot] + via
+    step = pair(own[via, IN], own[via, OUT])
+    seen[node] = visit
+    shared = nodes[SHARED][: list_shared(nodes, neighbours, node)]
+    for link in shared:
+        other = neighbours[np.uint64(link)]
+        through = vec.add(step, load_pair(own, nodes[MARK, other]))
+        store_pair(weights, link, vec.minimum(load_pair(weights, link), through))
+        seen[other] = visit
+    room = degree[node] + degree[pivot] - len(shared)  # with one link to spare
+    if room > nodes[CAPACITY, node]:
+        for link in range(degree[node]):
+            neighbours[pool_end + link] = neighbours[first[node] + link]
+            store_pair(weights, pool_end + link, load_pair(weights, first[node] + link))
+        first[node], nodes[CAPACITY, node] = pool_end, 2 * room
+        pool_end += 2 * room
+    end = first[node] + degree[node]
+    for onward in range(np.uint64(degree[pivot])):
+        through = vec.minimum(vec.add(step, load_pair(own, onward)), absent)
+        neighbours[np.uint64(end)] = others[onward]
+        store_pair(weights, end, through)
+        end += np.int64((seen[others[onward]] != visit) & (vec.least(through) < absent))
+    degree[node] = end - first[node]
     return pool_end
 
 
 @kernel
 def _contract(
     limits: tuple[float, float, float, float],
-    absent: Any,
+    rules: tuple[Any, bool],
     nodes: np.ndarray,
     neighbours: np.ndarray,
     weights: np.ndarray,
     rings: np.ndarray,
+    detours: np.ndarray,
     state: np.ndarray,
 ) -> int:
     most_degree, most_links, most_work, dense_share = limits
     size = nodes.shape[1]
-    first, degree, mark = nodes[FIRST], nodes[DEGREE], nodes[_MARK]
+    first, degree, mark = nodes[FIRST], nodes[DEGREE], nodes[MARK]
     pause_at = state[_WORK] + _WORK_PER_CALL
     while state[_REMOVED] < size:
         least = state[_LEAST_DEGREE]
@@ -151,14 +199,15 @@ def _contract(
             return _POOL_FULL
 
         _dequeue(rings, pivot)
-        for via in range(start, end):
-            mark[neighbours[via]] = via
-        links, pool_end = state[_LINKS] - least, state[_POOL_END]
-        for via in range(start, end):
-            node = neighbours[via]
-            links -= degree[node]
-            pool_end = _bypass(pivot, via, absent, nodes, neighbours, weights, pool_end)
-            links += degree[node]
+        _detach(pivot, nodes, neighbours, weights)
+        _drop_detoured(pivot, rules, nodes, neighbours, weights, detours)
+        links, pool_end = state[_LINKS] - 2 * least, state[_POOL_END]
+        for via in range(end - start):
+            node = neighbours[start + via]
+            if via < degree[pivot]:
+                links -= degree[node]
+                pool_end = _bypass(pivot, via, rules[0], nodes, neighbours, weights, pool_end)
+                links += degree[node]
             least = min(least, degree[node])
             _dequeue(rings, node)
             _enqueue(rings, node, size + degree[node])
@@ -172,23 +221,28 @@ def _contract(
 
 
 class Contraction:
-    """A graph from which nodes are being removed. The nodes that are left form its core."""
+    """A graph from which nodes are being removed. The nodes that are left form its core.
 
-    def __init__(self, arcs: Arcs, absent: np.generic) -> None:
+    `ties` also drops arcs that a detour merely equals; it is safe without negative weights.
+    """
+
+    def __init__(self, arcs: Arcs, absent: np.generic, ties: bool) -> None:
         size = arcs.size
         self.absent = absent
-        self.nodes = np.zeros((6, size), np.int64)
-        self.nodes[_MARK] = self.nodes[_SEEN] = -1
+        self.ties = ties
+        self.detours = np.empty((size, 2), absent.dtype)
+        self.nodes = np.zeros((7, size), np.int64)
+        self.nodes[MARK] = self.nodes[SEEN] = -1
         capacity = np.diff(arcs.offsets) + np.bincount(arcs.heads, minlength=size) + _SPARE_LINKS
-        self.nodes[_CAPACITY] = capacity
+        self.nodes[CAPACITY] = capacity
         self.nodes[FIRST] = np.cumsum(capacity) - capacity
         used = int(capacity.sum())
-        self.neighbours = np.empty(2 * used, np.int32)
+        self.neighbours = np.empty(2 * used, np.uint32)
         self.weights = np.empty((2 * used, 2), absent.dtype)
         # Past the nodes stands one anchor for each degree.
         self._rings = np.repeat(np.arange(2 * size + 1), 2).reshape(-1, 2)
         _link(arcs.arrays, absent, self.nodes, self.neighbours, self.weights, self._rings)
-        self.nodes[_MARK] = -1
+        self.nodes[MARK] = -1
         self._state = np.array([0, used, self.nodes[DEGREE].sum(), 0, 0])
 
     @property
@@ -212,8 +266,8 @@ class Contraction:
         """
         limits = (float(degree), float(links), float(work), _DENSE_SHARE)
         while True:
-            tables = (self.nodes, self.neighbours, self.weights, self._rings, self._state)
-            outcome = _contract(limits, self.absent, *tables)
+            tables = (self.nodes, self.neighbours, self.weights, self._rings, self.detours)
+            outcome = _contract(limits, (self.absent, self.ties), *tables, self._state)
             if outcome == _POOL_FULL:
                 self.neighbours, self.weights = map(self._doubled, (self.neighbours, self.weights))
             elif outcome != _PAUSED:

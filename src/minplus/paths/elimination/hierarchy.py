@@ -1,8 +1,8 @@
 """Thin out a contraction's arcs, and lay them out for sweeping.
 
 Every shortest path can be redrawn to climb to nodes removed ever later, cross the core, and
-descend. Most arcs of a contraction are longer than a detour over another of their node's links,
-so no such path needs them.
+descend. Many arcs of a contraction are longer than a detour over another of their node's links,
+which only shows once the nodes above it are done; no such path needs them.
 """
 
 from typing import Any, NamedTuple
@@ -10,11 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minplus.paths.arcs import Arcs
-from minplus.paths.elimination.contraction import DEGREE, FIRST, IN, OUT, Contraction
-from minplus.runtime.jit import inline, kernel
+from minplus.paths.elimination.contraction import Contraction
+from minplus.paths.elimination.links import (
+    DEGREE,
+    FIRST,
+    IN,
+    MARK,
+    OUT,
+    offer_detour,
+    pair,
+    list_shared,
+    SHARED,
+)
+from minplus.runtime.jit import kernel
 
 _WORK_PER_CALL = 2**24
-_PLACE, _MARK, _LEVEL = range(3)  # rows of the table; only core nodes have a place
+_PLACE, _LEVEL = range(2)  # rows of the table; only core nodes have a place
 
 
 class Hierarchy(NamedTuple):
@@ -23,14 +34,6 @@ class Hierarchy(NamedTuple):
     places: np.ndarray  # each node's new number
     up: Arcs  # from each node to lower numbers
     down: Arcs  # into each node from lower numbers, which stand as the heads
-
-
-@inline
-def _detour(own: Any, detours: Any, link: int, via: int, side: int, rest: Any, ties: bool) -> None:
-    """Offer `link` the way over `via`. On a tie the lighter link stays, so that one always does."""
-    length = own[via, side] + rest
-    is_better = (length < own[link, side]) | (ties & (own[via, side] < own[link, side]))
-    detours[link, side] = min(detours[link, side], length if is_better else detours[link, side])
 
 
 @kernel
@@ -43,14 +46,14 @@ def _prune(
     detours: np.ndarray,
     kept: tuple[np.ndarray, np.ndarray, np.ndarray],
 ) -> int:
-    """From the last removed node back, shorten each link to a true distance, and list those that
-    already were one. Returns how many nodes are left to do.
+    """From the last removed node back, shorten each link to its best detour, and list those that
+    have none. Returns how many nodes are left to do.
     """
     nodes, neighbours, weights = pool
     absent, ties = rules
     kept_counts, kept_ends, kept_weights = kept
     first, degree = nodes[FIRST], nodes[DEGREE]
-    place, mark, level = table[_PLACE], table[_MARK], table[_LEVEL]
+    place, mark, level = table[_PLACE], nodes[MARK], table[_LEVEL]
     work = 0
     for turn in range(len(removed) - 1, -1, -1):
         if work > _WORK_PER_CALL:
@@ -65,20 +68,17 @@ def _prune(
             middle = others[via]
             work += count + degree[middle]
             if place[middle] < 0:
-                for onward in range(first[middle], first[middle] + degree[middle]):
-                    link = mark[np.uint32(neighbours[onward])]
-                    if link >= 0:
-                        there, back = weights[onward, OUT], weights[onward, IN]
-                        _detour(own, detours, link, via, OUT, there, ties)
-                        _detour(own, detours, link, via, IN, back, ties)
-                        _detour(own, detours, via, link, OUT, back, ties)
-                        _detour(own, detours, via, link, IN, there, ties)
+                for onward in nodes[SHARED][: list_shared(nodes, neighbours, middle)]:
+                    link = mark[neighbours[onward]]
+                    there, back = weights[onward, OUT], weights[onward, IN]
+                    offer_detour(own, detours, link, via, pair(there, back), ties)
+                    offer_detour(own, detours, via, link, pair(back, there), ties)
             elif len(core):
                 for link in range(count):
-                    if link != via and place[others[link]] >= 0:
-                        there = core[place[middle], place[others[link]]]
-                        _detour(own, detours, link, via, OUT, there, ties)
-                        _detour(own, detours, via, link, IN, there, ties)
+                    near, far = place[middle], place[others[link]]
+                    if far >= 0:
+                        rest = pair(core[near, far], core[far, near])
+                        offer_detour(own, detours, link, via, rest, ties)
         for link in range(count):
             other = others[link]
             mark[other] = -1
@@ -95,25 +95,22 @@ def _prune(
 
 
 def build_hierarchy(
-    contraction: Contraction, members: np.ndarray, core: np.ndarray, lane: np.dtype, ties: bool
+    contraction: Contraction, members: np.ndarray, core: np.ndarray, lane: np.dtype
 ) -> Hierarchy:
-    """Use up a contraction. `core` holds the distances among its `members`, or is empty.
-
-    `ties` also drops arcs that a detour merely equals; it is safe without negative weights.
-    """
+    """Use up a contraction. `core` holds the distances among its `members`, or is empty."""
     size, removed = contraction.nodes.shape[1], contraction.removed
-    table = np.full((3, size), -1)
+    table = np.full((2, size), -1)
     table[_PLACE, members] = np.arange(len(members))
     table[_LEVEL] = 0
     table[_LEVEL, removed] = 1
     degrees = contraction.nodes[DEGREE, removed]
     number, total = contraction.weights.dtype, int(degrees.sum())
-    detours = np.empty((degrees.max(initial=0), 2), number)
+    rules = (contraction.absent, contraction.ties)
     kept = (np.zeros(2, np.int64), np.empty((2, 2, total), np.int32), np.empty((2, total), number))
     pool = (contraction.nodes, contraction.neighbours, contraction.weights)
     left = len(removed)
     while left:
-        left = _prune(removed[:left], pool, core, (contraction.absent, ties), table, detours, kept)
+        left = _prune(removed[:left], pool, core, rules, table, contraction.detours, kept)
 
     # Within a level, equal degrees stand together, so that the sweep's branches are predictable.
     counts, ends, weights = kept

@@ -35,17 +35,15 @@ def _with_closed_core(problem: Problem, contraction: Contraction, threads: int) 
     floyd_warshall(arcs, lanes, threads, host=core).write(np.arange(arcs.size), core, None)
     np.minimum(core, problem.absent, out=core)
     lane = _sweep_lane(problem)
-    return Sweeper(build_hierarchy(contraction, members, core, lane, problem.is_nonnegative), core)
+    return Sweeper(build_hierarchy(contraction, members, core, lane), core)
 
 
 def _with_open_core(problem: Problem, arcs: Arcs) -> Sweeper:
-    contraction = Contraction(arcs, problem.absent)
+    contraction = Contraction(arcs, problem.absent, problem.is_nonnegative)
     contraction.run(degree=_LIGHT_DEGREE)
     members, core = contraction.core()
     unknown, lane = np.empty((0, 0), problem.number), _sweep_lane(problem)
-    return Sweeper(
-        build_hierarchy(contraction, members, unknown, lane, problem.is_nonnegative), core
-    )
+    return Sweeper(build_hierarchy(contraction, members, unknown, lane), core)
 
 
 def eliminate(problem: Problem, job: Job, rival: float = math.inf) -> Sweeper | None:
@@ -55,7 +53,7 @@ def eliminate(problem: Problem, job: Job, rival: float = math.inf) -> Sweeper | 
     Where much does, as on random graphs, only the lightest go, and the core stays sparse.
     """
     arcs = problem.listed_arcs()
-    contraction = Contraction(arcs, problem.absent)
+    contraction = Contraction(arcs, problem.absent, problem.is_nonnegative)
     rounds_cost = job.rows * _FEWEST_ROUNDS * ARC_COST * contraction.links
     is_dense = contraction.run(
         links=_MOST_GROWTH * (contraction.links + 4 * arcs.size),

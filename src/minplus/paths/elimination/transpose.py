@@ -63,5 +63,5 @@ def write_rows(
                 vec.store(out, corner + 3 * columns, converted(d, limit, out, absent))
     for node in range(whole, columns):
         for lane in range(rows):
-            label = labels[places[node], lane]
-            out[lane, node] = label if label < limit else absent
+            label = vec.load(labels, places[node] * BATCH + lane, 1)
+            vec.store(out, lane * columns + node, converted(label, limit, out, absent))
