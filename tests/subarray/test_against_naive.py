@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from minplus import reductions
-from minplus.subarray import max_subarray, max_subarrays
+from minplus.subarray import max_subarray, max_subarrays, stream
 from tests.subarray.inputs import ANY, WHOLE
-from tests.subarray.naive_subarray import naive_boxes
+from tests.subarray.naive_subarray import exact_cells, naive_boxes
 
 FAST = ("kadane", "pruned", "auto")
 
@@ -44,7 +44,7 @@ def test_every_pattern_of_ties(shape):
 
 def best_by_rows(a):
     """The winner of a 2-D integer array, from the running minimum of each strip's prefix sums."""
-    prefix = np.pad(a.cumsum(axis=0).cumsum(axis=1), (1, 0))
+    prefix = np.insert(np.insert(a.cumsum(axis=0).cumsum(axis=1), 0, 0, axis=0), 0, 0, axis=1)
     keys = []
     for top in range(len(a)):
         sums = prefix[top + 1 :] - prefix[top]
@@ -104,3 +104,30 @@ def test_hard_instances_from_cliques(axes, vertices, rng):
     chain = reductions.clique_to_two_sided(weights + weights.T, axes)
     chain = chain.then(reductions.two_sided_to_central).then(reductions.central_to_subarray)
     check(chain.instance)
+
+
+@pytest.mark.parametrize("cell", [1, 0.1])
+@pytest.mark.parametrize("rows", [1, 2])
+def test_boxes_that_start_or_stop_where_segments_do(cell, rows):
+    edges = [k * stream._SEGMENT + shift for k in (1, 2, 8, 32) for shift in (-1, 0, 1)]
+    for start, stop in itertools.combinations([0, *edges, 40_000], 2):
+        a = np.full((rows, 40_000), -3 * cell)
+        a[:, start:stop] = cell
+        assert max_subarray(a).slices == (slice(0, rows), slice(start, stop))
+
+
+@pytest.mark.parametrize(
+    "kind", ["tenths", "sparse floats", "periodic floats", "every exponent", "int64 near ties"]
+)
+def test_long_lines_against_a_scan_in_exact_arithmetic(kind, rng):
+    line = ANY[kind](rng, (20_000,))
+    cells, _ = exact_cells(line, np.zeros(len(line), bool))
+    assert max_subarray(line).slices == best_by_rows(cells[None])[1:]
+
+
+@pytest.mark.parametrize("mass", [2**28.99, 2**29.01, 2**49.99, 2**50.01])
+@pytest.mark.parametrize("mean", [0, -0.1, -2])
+def test_magnitudes_at_the_limit_of_each_lane_type(mass, mean, rng):
+    a = rng.normal(mean, 1, (210, 220)) + rng.normal(size=220)
+    a = np.rint(a * (mass / np.abs(a).sum())).astype(np.int64)
+    assert max_subarray(a, method="pruned").slices == best_by_rows(a)

@@ -5,7 +5,9 @@ base. Each digit is summed on its own, in float64 with bits to spare: nothing is
 nothing carries. The columns stream through in blocks, so no table is kept.
 """
 
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +15,7 @@ import numpy as np
 
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
+from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 from minplus.subarray.cells import Cells, blocks
 from minplus.subarray.result import first_key
@@ -42,9 +45,9 @@ def _digits(cells: Cells, places: list[float]) -> np.ndarray:
     digits = np.zeros((*cells.shape[:-1], len(places), cells.shape[-1]))
     for rest in cells.read_exactly():
         for position, place in enumerate(places):
-            digit = np.trunc(rest / place)
-            digits[..., position, :] += digit
-            rest = rest - digit * place
+            digit = rest / place
+            digits[..., position, :] += np.trunc(digit, out=digit)
+            rest = np.subtract(rest, np.multiply(digit, place, out=digit), out=digit)
     return digits
 
 
@@ -123,10 +126,17 @@ def _greatest_rows(digits: np.ndarray, bits: int) -> np.ndarray:
     return rows
 
 
-def exact_winner(cells: Cells, keys: np.ndarray, rank: np.ndarray, threads: int) -> np.ndarray:
+def exact_winner(
+    cells: Cells,
+    keys: np.ndarray,
+    rank: np.ndarray,
+    threads: int,
+    edges: Sequence[tuple[int, int]] = (),
+) -> np.ndarray:
     """The key of the best box within any of the strips, of which one must hold a positive box.
 
-    The last axis is searched over the range that the strips span together.
+    The last axis is searched over the range that the strips span together. If `edges` are
+    given, they are the ordered ranges of columns in which the winner may start or end.
     """
     axes = len(cells.shape)
     origin, end = keys[:, :axes].min(axis=0), keys[:, axes:].max(axis=0)
@@ -137,10 +147,12 @@ def exact_winner(cells: Cells, keys: np.ndarray, rank: np.ndarray, threads: int)
     )
     bits = 51 - axes - cells.values.size.bit_length()
     places = _place_values(cells, bits, threads)
-    states = np.zeros((-(-len(keys) // _LANES), _DIGITS + 2 * len(places), _LANES))
+    states = np.zeros((ceil_div(len(keys), _LANES), _DIGITS + 2 * len(places), _LANES))
 
-    def scan(span: slice) -> None:
-        digits = _digits(cells[..., span], places)
+    def scan(first: int, stop: int, as_one_column: bool) -> None:
+        digits = _digits(cells[..., first:stop], places)
+        if as_one_column:
+            digits, first = digits.sum(axis=-1, keepdims=True), stop - 1
         accumulate(digits, axes - 1)
         prefixes = digits.reshape(math.prod(across), -1)
         runs = blocks([len(states)], _TASK_DIGITS // (_LANES * prefixes.shape[1]))
@@ -152,7 +164,7 @@ def exact_winner(cells: Cells, keys: np.ndarray, rank: np.ndarray, threads: int)
             offsets = np.arange(_LANES) * steps.shape[1]
             _advance(
                 prefixes,
-                (span.start, span.stop),
+                (first, stop),
                 2.0**bits,
                 strips,
                 signs,
@@ -163,9 +175,13 @@ def exact_winner(cells: Cells, keys: np.ndarray, rank: np.ndarray, threads: int)
 
         run_tasks(task, len(runs), threads)
 
-    width = min(_BLOCK_DIGITS // math.prod(across), _STRIP_DIGITS) // len(places)
-    for (span,) in blocks([columns], max(8, width)):
-        scan(span)
+    widest = max(8, _BLOCK_DIGITS // (math.prod(across) * len(places)))
+    cuts = np.clip(np.ravel(edges) - origin[-1], 0, columns).tolist() if edges else [0, columns]
+    for number, (low, high) in enumerate(itertools.pairwise(cuts)):
+        is_gap = number % 2 == 1
+        width = max(8, widest // 4) if is_gap else min(widest, _STRIP_DIGITS // len(places))
+        for first in range(low, high, width):
+            scan(first, min(first + width, high), is_gap)
     states = states.transpose(0, 2, 1).reshape(-1, states.shape[1])[: len(keys)]
     rows = _greatest_rows(states[:, -len(places) :], bits)
     winners = keys[rows]

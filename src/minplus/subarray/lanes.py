@@ -10,24 +10,26 @@ from minplus.subarray.cells import Cells
 from minplus.subarray.survey import Survey, common_unit
 from minplus.subarray.table import Table
 
-_INT32_MASS = 2**29  # a bound adds up four prefix sums
+_BOUND_PER_MASS = 4  # a bound adds up four prefix sums
 
 
 class Lanes(NamedTuple):
     cells: Cells  # with the unit in which the table counts
     dtype: type
     slack: float  # how far the difference of two computed sums may be off; 0 if they are exact
+    room: float = 0.0  # how much larger than their own reach the bounds may grow
 
 
 def narrowest_lanes(cells: Cells, found: Survey) -> Lanes:
     axes = len(cells.shape)
     unit = common_unit(cells, found, found.mass * 2.0 ** (axes - 52)) if cells.unit == 1 else None
     if unit is not None:
-        fits = found.mass / unit < _INT32_MASS
-        return Lanes(replace(cells, unit=unit), np.int32 if fits else np.float64, 0.0)
+        reach = _BOUND_PER_MASS * (found.mass / unit + 1)
+        dtype, limit = (np.int32, 2**31) if reach < 2**31 else (np.float64, 2**53)
+        return Lanes(replace(cells, unit=unit), dtype, 0.0, limit - reach)
     # A prefix sum is rounded once per step along each axis, and a box has 2**axes corners.
     share = 2.0 ** (axes - 51) * (sum(cells.shape) + 16)
-    return Lanes(cells, np.float64, max(share * found.mass, math.ulp(0.0)))
+    return Lanes(cells, np.float64, max(share * found.mass, math.ulp(0.0)), 16 * found.mass)
 
 
 def int64_lanes(rounded: Lanes, found: Survey, table: Table) -> Lanes | None:

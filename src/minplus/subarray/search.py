@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from minplus.runtime.memory import require_memory
+from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
-from minplus.subarray.bounds import bound_tiles, envelopes, list_children
+from minplus.subarray.bounds import Level, bound_tiles, coarse_level, fine_level, list_children
 from minplus.subarray.cells import Cells, blocks
 from minplus.subarray.kadane import Leader, Slabs, scan_tiles
 from minplus.subarray.lanes import Lanes, int64_lanes, narrowest_lanes
@@ -45,7 +46,7 @@ def _require_tables(lanes: Lanes, prune: bool) -> None:
     panels, columns, _ = slab_shape(shape)
     held = panels * (math.prod(shape[:-2]) + (len(shape) > 2))
     if prune:
-        held += 4 * (-(-panels // PANEL) + -(-panels // TILE))
+        held += 4 * (ceil_div(panels, PANEL) + ceil_div(panels, TILE))
     nbytes = held * columns * PANEL * np.dtype(lanes.dtype).itemsize
     require_memory(nbytes, f"searching {math.prod(shape):,} cells", "crop or downsample the array")
 
@@ -58,6 +59,7 @@ class _Search:
         self.table = Table(lanes.cells, lanes.dtype, threads)
         self.rivals = Rivals(lanes, rank, threads)
         self.slack, self.rank, self.prune, self.threads = lanes.slack, rank, prune, threads
+        self.room = lanes.room
         # The highest cell is a box, so nothing below it can win.
         start = highest if lanes.slack else highest / lanes.cells.unit
         self.values = np.full(threads, start, np.int64 if lanes.dtype is np.int64 else np.float64)
@@ -69,7 +71,7 @@ class _Search:
         return max(self.values.tolist()) - self.slack
 
     def _open(
-        self, tiles: np.ndarray, level: np.ndarray | None, panels: int, threads: int
+        self, tiles: np.ndarray, level: Level | None, panels: int, threads: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """The tiles one level down that may hold the winner, best bound first, and the bounds."""
         needed = float(self.needed)
@@ -118,12 +120,14 @@ class _Search:
         sums = self.table.slabs(starts, stops)
         slabs = Slabs(sums, keys.reshape(len(sums), -1), self.rank, self.table.rows)
         panels = sums.shape[1]
-        groups = -(-panels // PANEL)
-        fine = envelopes(sums, threads) if self.prune else None
+        groups = ceil_div(panels, PANEL)
+        fine = (
+            fine_level(sums, slabs.rows, not self.slack, self.room, threads) if self.prune else None
+        )
         if fine is not None and groups > 3:  # with fewer, coarse bounds cost more than they save
-            coarse = envelopes(fine, threads)
+            coarse = coarse_level(fine, threads)
             nodes, bounds = self._open(
-                _upper_tiles(len(sums), coarse.shape[1]), coarse, groups, threads
+                _upper_tiles(len(sums), coarse.envelopes.shape[1]), coarse, groups, threads
             )
         else:
             nodes = _upper_tiles(len(sums), groups)
@@ -142,7 +146,9 @@ class _Search:
     def rounds(self) -> Iterator[float]:
         """Search every slab, yielding the share just done at times when no worker runs."""
         count, slab_cells = self.table.slab_count, self.table.planes[0].size
-        batches = -(-count // max(1, _BATCH_CELLS // slab_cells))
+        # Forming a slab reads a plane per corner, which takes over once there are many axes.
+        effort = slab_cells * max(1, 2 ** len(self.table.outer) // 16)
+        batches = ceil_div(count, max(1, _BATCH_CELLS // effort))
 
         def batch(number: int) -> np.ndarray:
             """A sample of the whole list of slabs, so that a strong leader turns up early."""
@@ -161,8 +167,9 @@ class _Search:
             )
             return len(numbers) / batches
 
-        for run in blocks([batches], 16 * self.threads):
-            yield search_batches(range(batches)[run[0]])
+        at_once = 16 * self.threads
+        for first in range(0, batches, at_once):
+            yield search_batches(range(first, min(first + at_once, batches)))
 
     def winner(self) -> np.ndarray:
         if self.slack:

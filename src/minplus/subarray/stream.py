@@ -18,6 +18,7 @@ from minplus.runtime import vector as vec
 from minplus.runtime.arrays import read_only
 from minplus.runtime.jit import kernel
 from minplus.runtime.memory import aligned_empty
+from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 from minplus.subarray.cells import BLOCK_CELLS, Cells
 from minplus.subarray.exact import exact_winner
@@ -28,7 +29,8 @@ from minplus.subarray.walls import power_of_two_above
 _LANES = 8
 _STAGE = 43  # columns of a segment that all strips pass before any goes on
 _SEGMENT = 24 * _STAGE  # not a power of two, so that the lanes fall in different cache sets
-_TOTAL, _HEAD, _TAIL, _INNER = range(4)  # the sum, and the best prefix, suffix and range
+# A summary: the sum, the best non-empty prefix and suffix, and the best range.
+_TOTAL, _HEAD, _TAIL, _INNER = range(4)
 
 
 def _strips(across: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
@@ -66,7 +68,7 @@ def _summarise(
     out: np.ndarray,
     first: int,
 ) -> None:
-    """Sum up whole vectors of segments into `out`, zeros so far, from segment `first` on."""
+    """Sum up whole vectors of segments into `out`, from segment `first` on."""
     starts = vec.load(offsets, 0, _LANES)
     zero = vec.splat(block, 0.0, _LANES)
     width, segments = block.shape[1], out.shape[2]
@@ -90,7 +92,7 @@ def _summarise(
                     vec.store(stages, (strip * _STAGE + step) * _LANES, value)
                     total = vec.add(total, value)
                     head = vec.maximum(total, head)
-                    tail = vec.maximum(vec.add(tail, value), zero)
+                    tail = vec.add(vec.maximum(tail, zero), value)
                     inner = vec.maximum(tail, inner)
                 vec.store(out, place + _TOTAL * segments, total)
                 vec.store(out, place + _HEAD * segments, head)
@@ -118,7 +120,8 @@ def _summaries(
 ) -> np.ndarray:
     """[strip, kind of summary, segment]"""
     length, stretch = cells.shape[-1], _LANES * _SEGMENT
-    summaries = np.zeros((len(recipes), 4, -(-length // stretch) * _LANES))
+    summaries = np.zeros((len(recipes), 4, ceil_div(length, stretch) * _LANES))
+    summaries[:, [_HEAD, _TAIL]] = -np.inf
     offsets = np.arange(_LANES) * _SEGMENT
     step = stretch * max(1, 2 * BLOCK_CELLS // (stretch * math.prod(cells.shape[:-1])))
 
@@ -132,29 +135,38 @@ def _summaries(
             block = read_only(np.hstack([block, np.full((len(block), short), -np.inf)]))
         _summarise(block, recipes, offsets, stages[worker], summaries, index * step // _SEGMENT)
 
-    run_tasks(summarise, -(-length // step), threads)
+    run_tasks(summarise, ceil_div(length, step), threads)
     return summaries
 
 
-def _edge_columns(
+def _edges(
     strip: Cells, summaries: np.ndarray, needed: float, is_exact: bool, direction: int
-) -> tuple[int, int]:
-    """The first and last column in which a range that may win ends or, going backwards, starts."""
+) -> np.ndarray:
+    """Ordered ranges of columns in which a box that may win ends or, going backwards, starts.
+
+    Among exact sums the tie rule leaves one column, the first.
+    """
     if direction < 0:
         summaries = summaries[[_TOTAL, _TAIL, _HEAD, _INNER], ::-1]
     entering, ending = (found[::direction] for found in _scan(summaries))
-    segments = np.flatnonzero(ending >= needed).tolist()
-    if len(segments) == 1 or (segments and is_exact):
-        first = segments[0] * _SEGMENT
-        block = strip[..., first : first + _SEGMENT].read()
-        with np.errstate(over="ignore"):
-            sums = block.reshape(-1, block.shape[-1]).sum(axis=0)
-        _, reached = _scan(np.tile(sums[::direction], (4, 1)), entering[segments[0]])
-        if columns := (first + np.flatnonzero(reached[::direction] >= needed)).tolist():
-            return columns[0], columns[0 if is_exact else -1]
-    # Summed in another order, a strip that only just qualified may fall short.
-    segments = segments or [0, len(ending)]
-    return segments[0] * _SEGMENT, min((segments[-1] + 1) * _SEGMENT, strip.shape[-1]) - 1
+    segments = np.flatnonzero(ending >= min(needed, ending.max()))
+    if len(segments) > 1 and not is_exact:
+        return np.minimum((segments[:, None] + [0, 1]) * _SEGMENT, strip.shape[-1])
+    first = segments[0] * _SEGMENT
+    block = strip[..., first : first + _SEGMENT].read()
+    with np.errstate(over="ignore"):
+        sums = block.reshape(-1, block.shape[-1]).sum(axis=0)
+    _, reached = _scan(np.tile(sums[::direction], (4, 1)), entering[segments[0]])
+    # Summed in another order, a strip that only just qualified may fall short of `needed`.
+    columns = first + np.flatnonzero(reached[::direction] >= min(needed, reached.max()))
+    return np.array([[columns[0], columns[0 if is_exact else -1] + 1]])
+
+
+def _union(ranges: np.ndarray) -> list[tuple[int, int]]:
+    """Ordered, disjoint ranges that cover these, and the short gaps between them."""
+    lows, highs = np.sort(ranges, axis=0).T
+    breaks = lows[1:] > highs[:-1] + _SEGMENT
+    return list(zip(lows[np.append(True, breaks)], highs[np.append(breaks, True)], strict=True))
 
 
 def stream(
@@ -178,25 +190,23 @@ def stream(
     is_exact = (is_whole or not cells.holds_floats) and best * axes < 2**50
     needed = best if is_exact else best - (cells.values.size + 16) * axes * 2.0**-50 * best
     rivals = np.flatnonzero(bests >= needed)
-    if len(rivals) > 1 and not is_exact:  # the ties may be true ones, among multiples of a unit
-        found = survey(cells, threads)
-        if not found.barred and (unit := common_unit(cells, found, found.mass * axes * 2.0**-49)):
-            return stream(replace(cells, unit=unit), rank, threads, lambda _: None, is_whole=True)
     keys = np.pad(boxes[rivals], ((0, 0), (0, 0), (0, 1))).reshape(len(rivals), -1)
-    is_settled, leader = len(rivals) == 1, [math.inf]
+    edges, leader = [], [math.inf]
     for row in np.lexsort(keys[:, rank[::-1]].T):
         key, rival = keys[row], rivals[row]
         if is_exact and key[rank].tolist() > leader:  # not even from column 0 would it win the tie
             key[:] = np.iinfo(np.int64).max
             continue
         strip = cells[tuple(map(slice, *boxes[rival]))]
-        start, last_start = _edge_columns(strip, summaries[rival], needed, is_exact, -1)
-        first_end, end = _edge_columns(strip, summaries[rival], needed, is_exact, 1)
-        key[axes - 1], key[-1] = start, end + 1
+        edges += [_edges(strip, summaries[rival], needed, is_exact, way) for way in (-1, 1)]
+        key[axes - 1], key[-1] = edges[-2][0, 0], edges[-1][-1, 1]
         leader = min(leader, key[rank].tolist())
-        is_settled &= start == last_start and first_end == end
-    if is_exact or is_settled:
+    ranges = np.concatenate(edges)
+    if is_exact or np.diff(ranges).sum() == 2:
         return first_key(keys, rank)
+    found = survey(cells, threads)  # the ties may be true ones, among multiples of a unit
+    if not found.barred and (unit := common_unit(cells, found, found.mass * axes * 2.0**-49)):
+        return stream(replace(cells, unit=unit), rank, threads, lambda _: None, is_whole=True)
     # Each wall cuts a box into at most 2 * axes more pieces, none of which beats the best.
     wall = min(power_of_two_above(4 * axes * best), sys.float_info.max)
-    return exact_winner(replace(cells, wall=wall), keys, rank, threads)
+    return exact_winner(replace(cells, wall=wall), keys, rank, threads, _union(ranges))
