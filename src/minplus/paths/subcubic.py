@@ -23,7 +23,6 @@ from minplus.subcubic.phases import ModelledMatrix, multiply_modelled
 from minplus.subcubic.run import Run, start_run
 from minplus.subcubic.tasks import over_rows
 
-_CONFIDENCE = 3  # hubs miss some long path with probability n^(2 - this)
 _FOUND_CLUSTER = 16
 _UNREACHED = 8 * LIMIT  # two of these can be added, and one outweighs any distance
 
@@ -104,15 +103,16 @@ def _given_factors(edges: np.ndarray, factors: Any, order: np.ndarray, sizes: li
 
 
 def _hops_and_hubs(right: ModelledMatrix) -> tuple[int, int]:
-    """The paper's ℓ, and c (n / ℓ) ln n hubs.
+    """The paper's ℓ, and n / ℓ hubs.
 
-    The logarithm goes into ℓ. In the hubs, it would make every node one at any size that fits.
+    With the usual factor ln n, every node would be a hub at any size that fits. The final check
+    pays it instead: it ends after O(ℓ log n) products with high probability, ever sparser ones.
     """
     size, grid = len(right.b), right.factors.grid
     by_error = (size ** (3 - OMEGA) / max(right.error, 1)) ** (1 / 8)
     by_index = float(grid.heights.max()) ** (1 / (2 * ((right.factors.rank + 1) // 2)))
     balanced = max(2, math.ceil(min(by_error, by_index)))
-    return math.ceil(_CONFIDENCE * balanced * math.log(size)), math.ceil(size / balanced)
+    return balanced, math.ceil(size / balanced)
 
 
 def close(
