@@ -212,7 +212,7 @@ def paper():
         "The paper's range mode, n ranges in n values of √n / 4 kinds",
         *("n", "blocks", "subcubic", 'subcubic, ties="any"'),
     )
-    for length in (10_000, 40_000, 160_000):
+    for length in (5000, 20_000, 80_000):
         job = uniform(int(length**0.5) // 4, length), *random_ranges(length, length)
         calls = {
             "blocks": lambda job=job: our_ranges(*job, method="blocks"),

@@ -136,6 +136,7 @@ def test_bad_tables(mode, text, arguments, message):
         ("0,1\n0,3\n", ["line 2", "out of bounds for 2 values"]),
         ("0,1\n0.5,2\n", ["line 2", "not a whole number"]),
         ("0,1\n1,x\n", ["line 2, column 2"]),
+        ("0,1\n0,1\n1,2,2\n", ["line 3", "edit this file"]),
         ("0,1,2\n", ["two columns"]),
         ("start,length\n1,1\n", ["start and stop"]),
     ],

@@ -84,6 +84,7 @@ def test_bounds_of_any_whole_type(convert):
         ([0, 0.5], [1, 2], ValueError, "range 1, .* not a whole number"),
         ([0, 0], [1, np.inf], ValueError, "range 1, .* not a whole number"),
         ([0, None], [1, 2], ValueError, "range 1, .* missing"),
+        (pd.array([0, None]), [1, 2], ValueError, "range 1, .* missing"),
         ([0, 1], [1], ValueError, r"starts\[1\] has no partner"),
         ([0, "1"], [1, 2], TypeError, r"starts\[1\] is '1'"),
         ([0], [True], TypeError, r"stops\[0\]"),

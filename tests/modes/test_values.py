@@ -117,6 +117,7 @@ def test_only_ordered_categories_overrule_the_order_of_values():
         (pd.DataFrame({"a": [1, 2]}), ValueError, "one column"),
         (pl.DataFrame({"a": [1, 2]}), ValueError, "one column"),
         (pl.Series([[1], [2]]), TypeError, "one column"),
+        (np.zeros(2, "i4,f4"), TypeError, "one of the fields"),
         ("ab", TypeError, "sequence"),
         ({1, 2}, TypeError, "sequence"),
     ],

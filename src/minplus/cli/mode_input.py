@@ -95,7 +95,15 @@ def timestamps_of(table: Table, on: str, date_format: str | None) -> np.ndarray:
 
 def read_ranges(file: str) -> tuple[Cells, np.ndarray, np.ndarray]:
     """The cells of the starts, to place errors, and the starts and stops as numbers."""
-    table = read_table(file, header=None)
+    try:
+        return _bounds_of(read_table(file, header=None))
+    except FileFormatError as error:
+        if " --" not in str(error):
+            raise
+        raise FileFormatError(f"{error} (but flags apply to the values: edit this file)") from None
+
+
+def _bounds_of(table: Table) -> tuple[Cells, np.ndarray, np.ndarray]:
     keys = [name_key(name) for name in table.names]
     start, stop = 1, 2
     if "start" in keys and (ends := [key for key in ("stop", "end") if key in keys]):

@@ -21,6 +21,8 @@ def as_column(value: Any, name: str) -> Any:
     """Return the value as a column that supports `len` and indexing by an array of rows."""
     if getattr(value, "ndim", 1) != 1 or len(getattr(value, "shape", (0,))) != 1:
         raise ValueError(f"{name} must be one column, but has shape {tuple(value.shape)}")
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        raise TypeError(f"{name} must be one column: choose one of the fields {value.dtype.names}")
     if isinstance(value, np.ndarray) or library_of(value) == "polars":
         return value
     if library_of(value) == "pyarrow":

@@ -13,6 +13,7 @@ from minplus.modes.columns import library_of
 MISSING = -1
 # Integers are their own codes when that leaves few codes unused.
 _SPARE_CODES = 1024
+_SAMPLE = 20_000
 
 
 class Encoded(NamedTuple):
@@ -83,13 +84,19 @@ def _encode_array(array: np.ndarray, need_order: bool) -> Encoded:
             wide = np.int32 if array.itemsize < 4 else array.dtype
             np.subtract(array, least, out=codes, dtype=wide, casting="unsafe")
             return Encoded(codes, np.arange(span).astype(array.dtype) + least)
-    if kind in "iuf" and array.itemsize in (4, 8):
+    if kind in "iuf" and array.itemsize in (4, 8) and not _seems_distinct(array):
         import pandas as pd
 
         rows, kinds = pd.factorize(array, sort=True)
     else:
         kinds, rows = np.unique(array, return_inverse=True)
     return Encoded(rows.astype(np.int32), kinds)
+
+
+def _seems_distinct(array: np.ndarray) -> bool:
+    """Whether a sample hardly repeats itself. Sorting such values is quicker than hashing them."""
+    sample = array[:: len(array) // _SAMPLE + 1]
+    return len(np.unique(sample, return_counts=True)[1]) > 0.99 * len(sample)
 
 
 def _encode_objects(items: list[Any], need_order: bool) -> Encoded:

@@ -57,7 +57,7 @@ def _as_bounds(value: Any, name: str) -> np.ndarray:
             if isinstance(item, bool | np.timedelta64) or not isinstance(item, Real):
                 raise TypeError(f"{name}[{index}] is {item!r}, not a whole number")
         bounds = bounds.astype(np.float64)
-    if np.ma.is_masked(column):
+    if isinstance(column, np.ma.MaskedArray):
         return np.where(column.mask, np.nan, bounds)
     return bounds
 
