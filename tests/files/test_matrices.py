@@ -69,6 +69,11 @@ def test_bad_or_ambiguous_matrices(write, text, message):
         read_matrix(write(text))
 
 
+def test_a_title_with_nothing_below_is_an_error(write):
+    with pytest.raises(FileFormatError):
+        read_matrix(write("Report,,\n,,\n"), ReadOptions(header=True))
+
+
 def test_options_settle_labels_and_empty_rows(write):
     path = write(",1,2\n1,,5\n2,5,\n")
     assert read_matrix(path, ReadOptions(header=True)).values.shape == (2, 2)

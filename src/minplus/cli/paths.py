@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from minplus.cli.frame import check_outputs, say, show, show_json, wants_progress
-from minplus.cli.options import Json, Key, Output, Progress, Threads, choice
+from minplus.cli.options import Json, Key, Progress, Threads, choice
 from minplus.files.errors import listed, quoted
 from minplus.files.formats import GRAPH_FORMATS
 from minplus.files.options import ReadOptions
@@ -38,7 +38,12 @@ def paths(
             help="An edge list, a matrix, DIMACS, TNTP, Matrix Market or TSPLIB; - for stdin.",
         ),
     ],
-    output: Output = None,
+    destination: Annotated[
+        str | None,  # not a Path, which would spoil the URL of a Zarr store
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="Write here: npy, csv, xlsx, parquet or zarr."
+        ),
+    ] = None,
     starts: Annotated[
         list[str] | None,
         typer.Option("--from", metavar="NODE", help="Only from this node; may be repeated."),
@@ -94,6 +99,7 @@ def paths(
       minplus paths roads.xlsx --undirected -o distances.csv
       minplus paths large.gr -o distances.zarr
     """
+    output = None if destination is None else Path(destination)
     chunked = output is not None and output.suffix.lower() == ".zarr"
     if weight is not None and unweighted:
         raise typer.BadParameter("give --weight or --unweighted, not both")
@@ -123,13 +129,13 @@ def paths(
     settings: dict = dict(method=method, dtype=dtype, threads=threads, progress=bar)
     settings["sources"] = goals if backwards else origins
     rows, nodes = origins or graph.labels, goals or graph.labels
-    summary = {"sources": rows, "targets": nodes, "output": output}
+    summary = {"sources": rows, "targets": nodes, "output": destination}
 
     try:
-        if output is not None and chunked:
+        if destination is not None and chunked:
             from minplus.interop.zarr_store import write_distances
 
-            write_distances(graph, output, scheduler=scheduler, **settings)
+            write_distances(graph, destination, scheduler=scheduler, **settings)
         else:
             result = shortest_paths(graph, **settings)
     except NegativeCycleError as error:
@@ -151,7 +157,7 @@ def paths(
         places = {label: place for place, label in enumerate(graph.labels)}
         distances = distances[:, [places[goal] for goal in goals]]
     route = result.path(rows[0], nodes[0]) if origins and goals and distances.size == 1 else None
-    _report(distances, route, summary, as_json, bar)
+    _report(distances, route, summary, output, as_json, bar)
 
 
 def _find_nodes(graph: Graph, names: list[str] | None) -> list[Hashable] | None:
@@ -182,13 +188,14 @@ def _report(
     distances: np.ndarray,
     route: list[Hashable] | None,
     summary: dict[str, Any],
+    output: Path | None,
     as_json: bool,
     bar: bool,
 ) -> None:
     from minplus.files.writers import plain_array, write_matrix
     from minplus.runtime.infinity import infinity
 
-    rows, nodes, output = summary["sources"], summary["targets"], summary["output"]
+    rows, nodes = summary["sources"], summary["targets"]
     absent = infinity(distances.dtype)
     if output is not None or (route is None and not as_json):
         bar = bar and output is not None

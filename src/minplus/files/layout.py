@@ -110,6 +110,8 @@ def skip_titles(cells: Cells, *, quietly: bool = False) -> Cells:
             break
         elif _table_starts_at(cells, index + 1, width):
             count = index + 1
+    if not any(cells.text[count:].flat):
+        return cells
     return cells.take_rows(slice(count, None)) if quietly else skip_rows(cells, count)
 
 

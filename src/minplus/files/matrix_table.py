@@ -102,13 +102,10 @@ def _numbers_are_labels(cells: Cells, across: list[str], down: list[str], mirror
     counting = _counts_up(across) and _counts_up(down)
     body = cells.text[1:rows, 1:columns]
     full = (body != "").all()
+    named = full and (any(map(is_word, across + down)) or _are_nodes(across, down, body))
     if mirrored and not any(np.diagonal(cells.text)):
         doubtful = counting  # a symmetric matrix with an empty diagonal looks just the same
-    elif (
-        mirrored
-        or (counting and across[0] == down[0] == "0")
-        or (full and (any(map(is_word, across + down)) or _are_nodes(across, down, body)))
-    ):
+    elif mirrored or named or (counting and across[0] == down[0] == "0"):
         return True
     else:
         doubtful = (counting or full) and all(map(_are_distinct_integers, (across, down)))
