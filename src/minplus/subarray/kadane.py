@@ -31,16 +31,16 @@ class Leader(NamedTuple):
 @inline
 def _scan_tile(sums: Any, tops: int, bottoms: int, live_tops: int, out: Any) -> Any:
     """Fill out[top * PANEL + bottom] with each strip's best sum, and return the greatest."""
-    greatest = sums.dtype.type(0)
+    greatest = strip_values(sums, bottoms, tops)  # zeros, like every first column
     for top in range(0, live_tops, tops_per_pass(sums)):
-        lowest = best = strip_values(sums, bottoms, tops + top)  # zeros
+        lowest = best = strip_values(sums, bottoms, tops + top)
         for step in range(PANEL, sums.shape[2] * PANEL, PANEL):
             prefix = strip_values(sums, bottoms + step, tops + top + step)
             best = vec.maximum(vec.subtract(prefix, lowest), best)
             lowest = vec.minimum(prefix, lowest)
         vec.store(out, top * PANEL, best)
-        greatest = max(greatest, vec.greatest(best))
-    return greatest
+        greatest = vec.maximum(best, greatest)
+    return vec.greatest(greatest)
 
 
 @inline

@@ -23,7 +23,7 @@ from minplus.subarray.survey import Survey
 from minplus.subarray.table import Table, slab_shape
 
 _LEAST_ROWS_TO_PRUNE = 40
-_BATCH_CELLS = 2**19  # small slabs are searched this many cells at a time, by one thread
+_BATCH_CELLS = 2**20  # small slabs are searched this many cells at a time, by one thread
 _TASK_STEPS = 2**17  # tiles times columns in one call of a kernel
 _WIDEST_WAVE = 512  # groups of 64 x 64 strips opened at once by all threads
 _MANY_RIVALS = 2**14  # worth a try at exact lanes
