@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from minplus.runtime.memory import require_memory
-from minplus.runtime.sizes import ceil_div
+from minplus.runtime.sizes import ceil_div, round_up
 from minplus.runtime.threads import run_tasks
 from minplus.subarray.bounds import Level, bound_tiles, coarse_level, fine_level, list_children
 from minplus.subarray.cells import Cells, blocks
@@ -149,6 +149,8 @@ class _Search:
         # Forming a slab reads a plane per corner, which takes over once there are many axes.
         effort = slab_cells * max(1, 2 ** len(self.table.outer) // 16)
         batches = ceil_div(count, max(1, _BATCH_CELLS // effort))
+        if batches > 1:
+            batches = min(count, round_up(batches, self.threads))
 
         def batch(number: int) -> np.ndarray:
             """A sample of the whole list of slabs, so that a strong leader turns up early."""
