@@ -75,6 +75,12 @@ def test_entries_near_the_limit(rng, rank):
             assert np.array_equal(low_rank_product(a, b, **options).values, naive_product(a, b))
 
 
+def test_fitting_does_not_overflow_within_the_limit(rng):
+    for size in (10**12, 2**58) * 10:
+        a, b = (punctured(rng, matrix) for matrix in rng.integers(-size, size, (2, 18, 18)))
+        assert np.array_equal(low_rank_product(a, b, block=9, rank=3).values, naive_product(a, b))
+
+
 @pytest.mark.parametrize("dropped", ["cover", "list_the_rest"])
 def test_phases_two_and_three_are_both_needed(rng, monkeypatch, dropped):
     b, model = planted(rng, 30, 30, rank=2, error=2, block=10)

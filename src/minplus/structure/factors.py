@@ -19,7 +19,7 @@ def magnitude(values: np.ndarray) -> int:
     return max(int(values.max(initial=0)), -int(values.min(initial=0)))
 
 
-def _peaks(grid: Grid, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def peaks(grid: Grid, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The largest size of each component of x, and of y, in each block."""
     return (
         grid.reduce_rows(np.maximum, np.abs(x, dtype=np.float64)),
@@ -43,7 +43,7 @@ class Factors:
     @classmethod
     def in_fixed_point(cls, grid: Grid, x: np.ndarray, y: np.ndarray, largest: int) -> "Factors":
         """Integer factors close to real ones, for a matrix with entries up to `largest` in size."""
-        x_roots, y_roots = map(np.sqrt, _peaks(grid, x, y))
+        x_roots, y_roots = map(np.sqrt, peaks(grid, x, y))
         roots = x_roots * y_roots
         size = max(float((roots**2).sum(axis=2).max(initial=1)), largest)
         _require_room(size)
@@ -87,7 +87,7 @@ class Factors:
     def error(self, values: np.ndarray, present: np.ndarray) -> int | float:
         """The paper's W: the largest distance between L and an entry that is present."""
         if values.dtype.kind == "i":
-            x_peaks, y_peaks = _peaks(self.grid, self.x, self.y)
+            x_peaks, y_peaks = peaks(self.grid, self.x, self.y)
             products = np.maximum(x_peaks * y_peaks, np.maximum(x_peaks, y_peaks))
             _require_room(float(products.sum(axis=2).max(initial=0)))
             _require_room(max(magnitude(values[present]), 1) << self.shift)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minplus.structure.factors import Factors, magnitude
+from minplus.structure.factors import LIMIT, Factors, magnitude, peaks
 from minplus.structure.grid import Block, Grid
 
 _SIDES = (256, 128, 64, 32, 16)
 _MOST_RANK = 4
 _SAMPLED_ENTRIES = 2**17
+_MOST_OVERSHOOT = 1024
 _SWEEPS = 2
 _SWEEPS_WITH_HOLES = 12
 _RIDGE = 1e-13  # makes a row with too few entries solvable, and is below the rounding of the rest
@@ -138,4 +139,8 @@ def fit_factors(
     x, y = fit_real(values, present, grid, rank)
     if values.dtype.kind == "f":
         return Factors(grid, x, y)
-    return Factors.in_fixed_point(grid, x, y, magnitude(values[present]))
+    # A fit can run wild over a block's holes. Giving that block up keeps the precision of the rest.
+    largest = magnitude(values[present])
+    sizes = np.multiply(*peaks(grid, x, y)).sum(axis=2, keepdims=True)
+    is_tame = sizes <= min(_MOST_OVERSHOOT * largest, LIMIT // 2)
+    return Factors.in_fixed_point(grid, x * grid.over_rows(is_tame), y, largest)
