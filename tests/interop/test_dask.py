@@ -143,17 +143,17 @@ def test_nothing_runs_until_asked_and_a_slice_needs_only_its_chunks():
     assert sorted(loaded) == [(0, 0), (0, 1)]
 
 
-def test_memory_does_not_grow_with_the_inner_dimension():
+@pytest.mark.parametrize("rows", [2, 4])
+def test_memory_does_not_grow_with_the_inner_dimension(rows):
     def most_chunks_held(depth):
-        held = []
-        a, b = da.ones((4, 4 * depth), chunks=4), da.zeros((4 * depth, 4), chunks=4)
-        with Callback(
-            posttask=lambda key, result, graph, state, _: held.append(len(state["cache"]))
-        ):
-            assert (minplus.matmul(a, b).compute() == 1).all()
+        held, generator = [], da.random.default_rng(0)
+        a, b = (generator.random(shape, chunks=2) for shape in [(rows, depth), (depth, rows)])
+        with Callback(posttask=lambda *event: held.append(len(event[3]["cache"]))):
+            product = minplus.matmul(a, b).compute()
+        np.testing.assert_array_equal(product, naive_product(*dask.compute(a, b)))
         return max(held)
 
-    assert most_chunks_held(512) == most_chunks_held(32) <= 8
+    assert most_chunks_held(700) <= most_chunks_held(128) + 2 < 64
 
 
 @pytest.mark.parametrize(

@@ -148,6 +148,13 @@ def test_graphs_without_edges(size):
     assert ours == theirs
 
 
+@pytest.mark.parametrize("function", WEIGHTED[:3])
+def test_a_result_that_cannot_fit_is_refused(function, monkeypatch):
+    monkeypatch.setattr("minplus.runtime.memory.available_memory", lambda: 10**8)
+    with pytest.raises(MemoryError, match="5000 x 5000"):
+        function(nx.empty_graph(5000), backend="minplus")
+
+
 def test_an_edit_that_networkx_cannot_see_is_still_read():
     graph = nx.Graph([(0, 1, {"weight": 1})])
     with warnings.catch_warnings():
@@ -194,6 +201,6 @@ def test_networkx_own_suite_passes_on_the_backend(tmp_path):
 
     count, functions = re.search(r"(\d+ of \d+) tests reached minplus: (.*)", run.stdout).groups()
     assert functions.split() == sorted(get_info()["functions"])
-    page = " ".join((root / "docs/networkx.md").read_text().split())
+    page = " ".join((root / "docs/networkx.md").read_text("utf-8").split())
     if f"NetworkX {nx.__version__}" in page:
         assert count in page

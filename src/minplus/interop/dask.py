@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import uuid
-from functools import partial
-from itertools import accumulate, count
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import dask.array as da
@@ -13,16 +13,12 @@ from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import DTypeLike
 
 from minplus.interop.partial_products import ChunkProduct
+from minplus.interop.product_tasks import Cuts, ProductTasks
 from minplus.product.job import Job
 from minplus.runtime.arrays import as_numbers
 
 if TYPE_CHECKING:
     from minplus.structure import BlockModel
-
-Key = tuple[Any, ...]
-Cuts = dict[str, tuple[int, ...]]  # the chunk sizes along each named axis
-
-_TREE_LEAVES = 16
 
 
 def matmul(
@@ -75,7 +71,11 @@ def matmul(
     a, b = _cut(a, axes["a"], cuts), _cut(b, axes["b"], cuts)
 
     name = f"minplus-matmul-{uuid.uuid4().hex}"
-    tasks = _tasks(name, steps, (a.name, b.name), axes, cuts, model)
+    layer = ProductTasks(name, steps, (a.name, b.name), axes, cuts)
+    if len(cuts["k"]) == 1:
+        tasks = layer.without_reduction(model)
+    else:
+        tasks = layer.with_reduction(in_step=math.prod(job.shape) < min(a.size, b.size))
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=[a, b])
     chunks = tuple(cuts[axis] for axis in axes["result"])
     return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), job.result))
@@ -120,45 +120,3 @@ def _cut(operand: Any, axes: list[str], cuts: Cuts) -> da.Array:
         return da.from_array(operand, chunks, name=False)
     # Dask leaves the chunks of an empty array as they are.
     return operand.rechunk(chunks) if operand.size else da.empty_like(operand, chunks=chunks)
-
-
-def _tasks(
-    name: str,
-    steps: ChunkProduct,
-    operands: tuple[str, str],
-    axes: dict[str, list[str]],
-    cuts: Cuts,
-    model: BlockModel | None,
-) -> dict[Any, Any]:
-    model_key = None if model is None else f"model-{name}"
-    tasks: dict[Any, Any] = {} if model is None else {model_key: model}
-    starts = {axis: (0, *accumulate(sizes)) for axis, sizes in cuts.items()}
-    numbers = count()
-
-    def add(stage: str, *task: Any) -> Key:
-        key = (f"{stage}-{name}", next(numbers))
-        tasks[key] = task
-        return key
-
-    def on_chunks(step: Any, at: dict[str, int]) -> tuple[Any, ...]:
-        origins = {array: tuple(starts[x][at[x]] for x in names) for array, names in axes.items()}
-        a, b = (tuple(at[axis] for axis in axes[array]) for array in "ab")
-        return partial(step, origins), (operands[0], *a), (operands[1], *b)
-
-    def tree(keys: list[Key]) -> Key:
-        half = len(keys) // 2
-        return add("merge", steps.merge, tree(keys[:half]), tree(keys[half:])) if half else keys[0]
-
-    for index in np.ndindex(*(len(cuts[axis]) for axis in axes["result"])):
-        at = {"broadcast": 0, "k": 0, **dict(zip(axes["result"], index, strict=True))}
-        if len(cuts["k"]) == 1:
-            tasks[(name, *index)] = (*on_chunks(steps.whole, at), model_key)
-            continue
-        parts = [add("part", *on_chunks(steps.part, {**at, "k": k})) for k in range(len(cuts["k"]))]
-        # Independent products use up their inputs as fast as Dask loads them; a running total
-        # alone would let inputs pile up behind it, and one tree would hold a chunk per level.
-        total = tree(parts[:_TREE_LEAVES])
-        for first in range(_TREE_LEAVES, len(parts), _TREE_LEAVES):
-            total = add("merge", steps.merge, total, tree(parts[first : first + _TREE_LEAVES]))
-        tasks[(name, *index)] = (on_chunks(steps.finish, at)[0], total)
-    return tasks

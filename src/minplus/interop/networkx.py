@@ -21,12 +21,14 @@ from minplus.interop.networkx_edges import Weight, edge_matrix
 from minplus.paths import NegativeCycleError, shortest_paths
 from minplus.paths.solver import prepare
 from minplus.runtime.infinity import infinity
+from minplus.runtime.memory import require_memory
 
 Lengths = Iterator[tuple[Hashable, dict[Hashable, float]]]
 Table = dict[Hashable, dict[Hashable, Any]]
 
 _FEW_NODES = 100  # below this, NetworkX is done before our kernels have loaded
 _BLOCK_ENTRIES = 2**22
+_BYTES_PER_ITEM = 64  # of a dictionary, with its Python number
 _AVERAGE_METHODS = (
     "unweighted",
     "dijkstra",
@@ -68,12 +70,14 @@ class Backend:
 
     def floyd_warshall(self, G: nx.Graph, weight: Weight = "weight") -> Table:
         nodes = list(G)
+        _require_tables(1, len(nodes))
         return _distance_table(nodes, _row_blocks(_read(G, weight, nodes), nodes))
 
     def floyd_warshall_predecessor_and_distance(
         self, G: nx.Graph, weight: Weight = "weight"
     ) -> tuple[Table, Table]:
         nodes = list(G)
+        _require_tables(2, len(nodes))
         matrix = _read(G, weight, nodes)
         with _networkx_errors(nodes):
             paths = shortest_paths(matrix, dtype=matrix.dtype)
@@ -135,6 +139,11 @@ def _read_finite(graph: nx.Graph, weight: Weight, method: str) -> coo_array:
     if method == "dijkstra" and (matrix.data < 0).any():
         raise NotImplementedError("negative weights need Bellman-Ford or Floyd-Warshall")
     return matrix
+
+
+def _require_tables(count: int, n: int) -> None:
+    what, advice = f"a dictionary of {n} x {n} distances", "use floyd_warshall_numpy"
+    require_memory(count * n * n * _BYTES_PER_ITEM, what, advice)
 
 
 @contextmanager

@@ -1,0 +1,226 @@
+"""Dask and NetworkX: what chunking costs, and the rates behind the estimates in docs/scale.md."""
+
+import itertools
+import os
+import pickle
+import resource
+import tempfile
+import time
+from pathlib import Path
+from unittest import mock
+
+import dask.array as da
+import networkx as nx
+import numpy as np
+
+import minplus
+from benchmarks.harness import (
+    THREADS,
+    data_path,
+    duration,
+    print_header,
+    print_row,
+    race,
+    ratio,
+    wanted,
+)
+from minplus.interop import zarr_store
+from minplus.interop.zarr_layout import Header, Store
+from minplus.paths.solver import prepare
+from minplus.runtime.memory import format_size
+from tests.interop.clusters import loopback_cluster
+
+WORKER_MEMORY = 500 * 10**6
+
+
+def street_grid(side):
+    """A square grid of two-way streets, a quarter of them missing, 50 to 500 metres long."""
+    rng, nodes = np.random.default_rng(side), np.arange(side * side).reshape(side, side)
+    tails = np.concatenate([nodes[:, :-1].ravel(), nodes[:-1].ravel()])
+    heads = np.concatenate([nodes[:, 1:].ravel(), nodes[1:].ravel()])
+    kept = rng.random(len(tails)) < 0.75
+    lengths = rng.integers(50, 500, kept.sum())
+    return minplus.Graph.from_indices(
+        range(nodes.size), tails[kept], heads[kept], lengths, directed=False
+    )
+
+
+def timed(call):
+    start = time.perf_counter()
+    return call(), time.perf_counter() - start
+
+
+def size_on_disk(folder):
+    return sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+
+
+def mark_chunk(store, header, chunk, rows):
+    """Stands in for `Store.write_chunk`: one byte in place of the rows."""
+    folder = Path(store.location, "distances", "c", str(chunk))
+    folder.mkdir(parents=True)
+    (folder / "0").write_bytes(b"0")
+
+
+def write_chunk_without_storage(work, chunk, write=zarr_store._write_chunk):
+    """The task for worker processes, which the driver's patches do not reach."""
+    with mock.patch.object(Store, "write_chunk", mark_chunk):
+        write(work, chunk)
+
+
+def overhead(folder):
+    if (path := data_path("roads/Austin_net.tntp")) is None:
+        return
+    names, pickled = itertools.count(), pickle.dumps(minplus.read_graph(path))
+
+    def graph():  # a copy, so that no call inherits what an earlier one learned of it
+        return pickle.loads(pickled)
+
+    def write(scheduler):
+        store = folder / str(next(names))
+        return minplus.write_distances(graph(), store, scheduler=scheduler, threads=THREADS)
+
+    def without_storage(scheduler):
+        task = write_chunk_without_storage if scheduler else zarr_store._write_chunk
+        with (
+            mock.patch.object(Store, "write_chunk", mark_chunk),
+            mock.patch.object(zarr_store, "_write_chunk", task),
+        ):
+            write(scheduler)
+
+    def agree(local, stored):
+        return stored is None or np.allclose(local.distances, stored.distances[:], rtol=1e-12)
+
+    with loopback_cluster(THREADS) as client:
+        times = race(
+            {
+                "`shortest_paths`": lambda: minplus.shortest_paths(graph(), threads=THREADS),
+                "Local scheduler, storage aside": lambda: without_storage(None),
+                "Worker processes, storage aside": lambda: without_storage(client),
+                "Local scheduler": lambda: write(None),
+                "Worker processes": lambda: write(client),
+            },
+            agree,
+        )
+    print_header("`write_distances` on Austin", "Run", "Time", "Over the call in memory")
+    for name, seconds in times.items():
+        print_row(name, duration(seconds), ratio(seconds / times["`shortest_paths`"]))
+
+
+def peak_memory():
+    """Linux counts kilobytes, and would carry the parent's peak into ru_maxrss."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def beyond_memory(folder):
+    graph = street_grid(160)
+    sample = list(range(0, len(graph), 1009))
+    expected = minplus.shortest_paths(graph, sources=sample, method="dijkstra").distances
+    prepare(street_grid(40), method="elimination").rows([0])  # workers load kernels, not compile
+    with loopback_cluster(2, WORKER_MEMORY) as client:
+        workers = client.run(os.getpid)
+        stored, seconds = timed(lambda: minplus.write_distances(graph, folder, scheduler=client))
+        assert client.run(os.getpid) == workers, "a worker ran out of memory"
+        peak = max(client.run(peak_memory).values())
+    assert np.array_equal(stored.distances.oindex[sample], expected)
+    size = stored.distances.nbytes
+    columns = "Nodes", "Result", "Workers' limits", "Ratio", "A worker's peak", "On disk", "Time"
+    print_header("A result larger than the cluster", *columns)
+    sizes = format_size(size), f"2 x {format_size(WORKER_MEMORY)}", ratio(size / 2 / WORKER_MEMORY)
+    used = format_size(peak), format_size(size_on_disk(folder)), duration(seconds)
+    print_row(f"{len(graph):,}", *sizes, *used)
+
+
+def rates(folder):
+    columns = "Prepare", "Sent to a worker", "Compute", "Compress and write", "Stored"
+    print_header("Rates per distance on one core, on street grids", "Nodes", "Type", *columns)
+    prepare(street_grid(40), method="elimination").rows([0])
+    for side, dtype in ((317, "int32"), (317, "float64"), (1000, "float64")):
+        graph = street_grid(side)
+        solver, preparing = timed(lambda g=graph, t=dtype: prepare(g, dtype=t, threads=THREADS))
+        n, store = len(graph), Store(folder / f"{side}-{dtype}")
+        height = zarr_store._chunk_rows(None, n, n * solver.dtype.itemsize)
+        header = Header("", "", (n, n), dtype, height, "integer")
+        store.begin(header)
+        computing, writing = [], []
+        for chunk in np.linspace(0, header.chunk_count - 2, 3, dtype=int).tolist():
+            sources = np.arange(n)[header.rows(chunk)]
+            rows, seconds = timed(lambda s=solver, at=sources: s.rows(at, 1))
+            computing.append(seconds)
+            writing.append(timed(lambda s=store, a=(header, chunk, rows): s.write_chunk(*a))[1])
+        check = minplus.shortest_paths(graph, sources=sources[:1], method="dijkstra", dtype=dtype)
+        assert np.array_equal(check.distances[0], rows[0])
+        print_row(
+            f"{n:,}",
+            dtype,
+            duration(preparing),
+            format_size(len(pickle.dumps(solver))),
+            *(f"{np.median(spent) / rows.size * 1e9:.2g} ns" for spent in (computing, writing)),
+            f"{size_on_disk(store.location) / 3 / rows.size:.2g} bytes",
+        )
+
+
+def lazy_product(_):
+    print_header("Dask product, n = 4096", "Type", "Chunks", "Local", "Dask", "Dask over local")
+    rng = np.random.default_rng(0)
+    for dtype, chunk in itertools.product(("int32", "float32"), (1024, 2048)):
+        a, b = (rng.uniform(0, 10**6, (4096, 4096)).astype(dtype) for _ in "ab")
+        lazy = minplus.matmul(da.from_array(a, chunk), da.from_array(b, chunk))
+        times = race(
+            {
+                "local": lambda a=a, b=b: minplus.matmul(a, b, threads=THREADS),
+                "dask": lambda lazy=lazy: lazy.compute(scheduler="threads", num_workers=THREADS),
+            },
+            rounds=3,
+            patience=1.0,
+        )
+        slowdown = ratio(times["dask"] / times["local"])
+        print_row(dtype, chunk, *map(duration, times.values()), slowdown)
+
+
+def networkx_backend(_):
+    def streets(side):
+        graph, rng = nx.grid_2d_graph(side, side), np.random.default_rng(0)
+        nx.set_edge_attributes(
+            graph, {e: int(rng.integers(50, 500)) for e in graph.edges}, "weight"
+        )
+        return graph
+
+    def finish(result):
+        return dict(result) if hasattr(result, "__next__") else result
+
+    print_header("NetworkX backend, on grids", "Function", "Nodes", "minplus", "NetworkX", "Ratio")
+    for function, side, options in (
+        (nx.floyd_warshall_numpy, 28, {}),
+        (nx.floyd_warshall, 14, {}),
+        (nx.all_pairs_dijkstra_path_length, 28, {}),
+        (nx.all_pairs_bellman_ford_path_length, 20, {}),
+        (nx.all_pairs_shortest_path_length, 40, {}),
+        (nx.average_shortest_path_length, 28, {"weight": "weight"}),
+    ):
+        graph = streets(side)
+        calls = {
+            name: lambda f=function, g=graph, o=options, name=name: finish(f(g, backend=name, **o))
+            for name in ("minplus", "networkx")
+        }
+        times = race(calls, lambda ours, theirs: np.all(ours == theirs), patience=0.5)
+        gain = ratio(times["networkx"] / times["minplus"])
+        print_row(f"`{function.__name__}`", len(graph), *map(duration, times.values()), gain)
+
+
+WORKLOADS = {
+    "overhead": overhead,
+    "beyond-memory": beyond_memory,
+    "rates": rates,
+    "product": lazy_product,
+    "networkx": networkx_backend,
+}
+
+
+def run(only: list[str]) -> None:
+    for name, workload in WORKLOADS.items():
+        if wanted(name, only):
+            with tempfile.TemporaryDirectory() as folder:
+                workload(Path(folder))
