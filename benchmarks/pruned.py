@@ -1,4 +1,4 @@
-"""`auto` against our own dense product: speed-ups, growth, and the cost of looking for structure."""
+"""`auto` against our own dense product: speed-ups, growth, and the cost of deciding."""
 
 import os
 import tracemalloc

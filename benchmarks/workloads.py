@@ -59,8 +59,8 @@ def hostile(rng, n):
     """Each k is the best in its block for one column of every panel, so none can be ruled out."""
     kind = np.arange(n) % 64
     noise = _integers(rng, 0, 100, (n, n))
-    a = np.ascontiguousarray(_integers(rng, 0, 10**5, (n, 64))[:, kind]) + noise
-    return a, np.where(kind[:, None] == kind, noise, _integers(rng, 2 * 10**5, 10**6, (n, n)))
+    a = np.ascontiguousarray(_integers(rng, 0, 10**6, (n, 64))[:, kind]) + noise
+    return a, np.where(kind[:, None] == kind, noise, _integers(rng, 10**6, 15 * 10**5, (n, n)))
 
 
 WORKLOADS = {

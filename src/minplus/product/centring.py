@@ -35,9 +35,9 @@ def _estimate_potential(
     spread = 0.0
     for side in range(2):
         lines, widest = b.shape[1] if side else len(a), 0.0
-        for line in range(0, lines, max(lines // _SAMPLED_ENTRIES, 1)):
+        for line in range(0, lines, lines // _SAMPLED_ENTRIES | 1):
             low, high = np.inf, -np.inf
-            for k in range(0, depth, max(depth // _SAMPLED_ENTRIES, 1)):
+            for k in range(0, depth, depth // _SAMPLED_ENTRIES | 1):
                 value = b[k, line] if side else a[line, k]
                 if value != marker:
                     shifted = float(value + potential[k] if side else value - potential[k])

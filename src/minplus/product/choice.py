@@ -17,15 +17,16 @@ from minplus.runtime.memory import available_memory
 if TYPE_CHECKING:
     from minplus.product.pruned.arrangement import Arrangement
 
-DIRECT_SUMS = 2**19  # up to here, packing costs more than it saves
+DIRECT_SUMS = 2**18  # up to here, packing costs more than it saves
 THIN_SIDE = 4
-PROBE_SHARE = 0.06  # the most of the dense cost that looking for structure may take
+PROBE_SHARE = 0.08  # the most of the dense cost that looking for structure may take
 WORTH_PRUNING = 1.25  # the estimated speed-up that covers the error of the estimate
 
 # In rows of a block relaxed: a block kept for a row, a row tested, a row relaxed, and a sum.
 _SEARCH_COSTS = np.array([5.0, 7.0, 8.0, 1.6])
-_MOVE_COST = 150  # per entry packed, bounded or unpacked, beyond what dense packing takes
-_PROBE_COST = 2.5e8, 7e4, 1.1e3  # fixed; per line ordered; per entry of a sampled band
+_BANDS = 2  # the sample is this many tiles high and wide
+_MOVE_COST = 200  # per entry packed, bounded or unpacked, beyond what dense packing takes
+_PROBE_COST = 3e8, 9e4, 1e3  # fixed; per line ordered; per entry of a sampled band
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,11 @@ def _dense_cost(pair: Pair, coding: Coding | None) -> float:
     return pair.a.size * pair.b.shape[1] * per_sum
 
 
-def _probe_cost(pair: Pair, bands: int) -> float:
+def _probe_cost(pair: Pair) -> float:
     (rows, depth), columns = pair.a.shape, pair.b.shape[1]
     fixed, per_line, per_entry = _PROBE_COST
-    tiles = 2 * bands**2 * 64**2 * depth * _sum_cost(pair.a.dtype)
-    return fixed + per_line * (rows + depth + columns) + per_entry * bands * 64 * depth + tiles
+    tiles = 2 * _BANDS**2 * 64**2 * depth * _sum_cost(pair.a.dtype)
+    return fixed + per_line * (rows + depth + columns) + per_entry * _BANDS * 64 * depth + tiles
 
 
 def arrange(job: Job, pair: Pair) -> "Arrangement | None":
@@ -81,10 +82,14 @@ def arrange(job: Job, pair: Pair) -> "Arrangement | None":
 
 
 def estimate(
-    job: Job, pair: Pair, coding: Coding | None, arrangement: "Arrangement", witness: bool
+    job: Job,
+    pair: Pair,
+    coding: Coding | None,
+    arrangement: "Arrangement",
+    witness: bool,
+    bands: int = _BANDS,
 ) -> Estimate:
     dense, lanes = _dense_cost(pair, coding), arrangement.lanes
-    bands = 3 if _probe_cost(pair, 3) < dense * PROBE_SHARE / 4 else 2
     work = arrangement.sample(pair, bands, job.threads)
     work[0] *= lanes.side  # blocks are kept for a whole band of rows
     (rows, depth), columns = pair.a.shape, pair.b.shape[1]
@@ -114,7 +119,7 @@ def choose(job: Job, pair: Pair, witness: bool) -> Choice:
     coding = dense_coding(job, pair)
     if job.method == "dense":
         return Choice(coding, None, "it was asked for")
-    if _probe_cost(pair, 2) > PROBE_SHARE * _dense_cost(pair, coding):
+    if _probe_cost(pair) > PROBE_SHARE * _dense_cost(pair, coding):
         return Choice(coding, None, "the product is too small to repay looking for structure")
     arrangement = arrange(job, pair)
     if arrangement is None:

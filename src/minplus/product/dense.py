@@ -17,7 +17,7 @@ SLAB_BYTES = 2**24  # how much of B is packed at a time
 STRIP_ROWS = 96
 SLAB_COLUMNS = (512, 4096)  # enough to repay packing A again; few enough to keep C in cache
 _TASK_SUMS = 2**30  # bounds the wait after Ctrl-C
-THREAD_BYTES = 2**22  # with fewer lane bytes to sum, waking a thread costs more than it saves
+THREAD_BYTES = 2**26  # with fewer lane bytes to sum, waking a thread costs more than it saves
 
 
 class _Product:

@@ -117,7 +117,7 @@ def explain(
     arrangement = choice.arrangement or arrange(job, pair)
     if arrangement is None:
         return plan
-    share = estimate(job, pair, coding, arrangement, witness).share
+    share = estimate(job, pair, coding, arrangement, witness, bands=5).share
     plan = replace(plan, structure=_describe(arrangement), pruned_share=share)
     if choice.arrangement is None:
         return plan

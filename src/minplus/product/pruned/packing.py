@@ -26,27 +26,29 @@ def pack_band(
     """
     side = side_of(blocks)
     pitch, count = source.shape[1], len(columns)
-    blank, origin = vec.splat(source, rule[0], _STEP), vec.splat(columns, 0, _STEP)
+    whole = count & -side
     for place in range(side):
         row = rows[min(place, len(rows) - 1)]
-        upcoming = rows[min(place + 1, len(rows) - 1)] * pitch
-        for first in range(0, len(blocks) * side, _STEP):
-            live = max(count - first, 0) if place < len(rows) else 0
-            if count == pitch:  # the processor foresees neither a jump between rows nor a gather
-                for ahead in range(first, first + _STEP, 64 // source.itemsize):
-                    vec.prefetch(source, upcoming + ahead)
-            if live < _STEP:
-                values = vec.gather(
-                    source, row * pitch, vec.load_partial(columns, first, live, origin)
-                )
-                values = vec.select(vec.less(vec.positions(columns, _STEP), live), values, blank)
-            elif in_order:
-                values = vec.load(source, row * pitch + first, _STEP)
-            else:
-                values = vec.gather(source, row * pitch, vec.load(columns, first, _STEP))
-            offset = vec.add(vec.widen(vec.load(offsets[1], first, _STEP), blocks), offsets[0][row])
-            at = (first & -side) * side + place * side + (first & (side - 1))
-            vec.store(blocks, at, to_lanes(values, offset, rule, blocks))
+        start, upcoming = row * pitch, rows[min(place + 1, len(rows) - 1)] * pitch
+        down, full = offsets[0][row], whole if place < len(rows) else 0
+        for corner in range(0, full, side):
+            for step in range(0, side, _STEP):
+                first, at = corner + step, (corner + place) * side + step
+                # The processor foresees neither a jump between rows or blocks, nor a gather.
+                vec.prefetch(blocks, at + 4 * side * side)
+                vec.prefetch(source, upcoming + first)
+                vec.prefetch(source, upcoming + first + _STEP // 2)
+                if in_order:
+                    values = vec.load(source, start + first, _STEP)
+                else:
+                    values = vec.gather(source, start, vec.load(columns, first, _STEP))
+                offset = vec.add(vec.widen(vec.load(offsets[1], first, _STEP), blocks), down)
+                vec.store(blocks, at, to_lanes(values, offset, rule, blocks))
+        for first in range(full, len(blocks) * side):
+            value = source[row, columns[first]] if first < count and place < len(rows) else rule[0]
+            offset = vec.add(vec.widen(vec.load(offsets[1], first, 1), blocks), down)
+            at = ((first & -side) + place) * side + (first & (side - 1))
+            vec.store(blocks, at, to_lanes(vec.splat(source, value, 1), offset, rule, blocks))
 
 
 @kernel

@@ -3,7 +3,8 @@
 Three tests, each dearer and sharper than the last, stand between a k and its sums:
 
 1. For the whole tile, a block of k falls if its bounds lose everywhere to one good k.
-2. For a row, a block falls if no A[i, k] + floor[k] gets under the row's worst entry so far.
+2. If most blocks are left: for a row, a block falls unless some A[i, k] + floor[k] gets under
+   the row's worst entry so far.
 3. For a row and a block, k stays only if A[i, k] + u[k] < max over j of (best[j] − v[j]).
 
 A block where nothing falls is simply multiplied, at about the speed of the dense kernel.
@@ -26,7 +27,9 @@ from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 
 BLOCKS_KEPT, ROW_TESTS, ROWS_RELAXED, SUMS = range(4)  # the slots of Scratch.work
-_LIMITS, _MASKS, _SEED_KEYS, _REFERENCE = range(4)  # the lines of Scratch.lines
+_LIMITS, _THRESHOLDS, _SEED_PLACES, _SEED_KEYS, _REFERENCE = range(5)  # the rows of Scratch.lines
+
+Slack = tuple[float, float]  # relative and absolute
 
 
 class Limits(NamedTuple):
@@ -41,7 +44,7 @@ class Limits(NamedTuple):
 class Scratch(NamedTuple):
     tile: np.ndarray  # (side, side)
     lowest: np.ndarray  # (blocks, side): for each block kept, each row's least A + floor
-    lines: np.ndarray  # (4, side)
+    lines: np.ndarray  # (5, side)
     masks: np.ndarray  # (side,) int64
     kept: np.ndarray  # (blocks,) int64
     promise: np.ndarray  # (blocks,) float64
@@ -49,8 +52,8 @@ class Scratch(NamedTuple):
 
 
 @inline
-def _loosened(threshold: float, looseness: float, margin: float) -> float:
-    return threshold + abs(threshold) * looseness + margin
+def _loosened(threshold: float, slack: Slack) -> float:
+    return threshold + abs(threshold) * slack[0] + slack[1]
 
 
 @inline
@@ -118,7 +121,7 @@ def _keep_blocks(
 def _seed_rows(
     a: np.ndarray, b: np.ndarray, b_tables: np.ndarray, rows: int, count: int, scratch: Scratch
 ) -> None:
-    """Record each row's least key in each block, and relax the row with the k that has the least."""
+    """Record each row's least key in each block, and relax the row with its least key of all."""
     side = side_of(a)
     for place in range(count):
         block = scratch.kept[place]
@@ -133,9 +136,9 @@ def _seed_rows(
             vec.select(lower, place, places),
         )
     set_line(scratch.lines, _SEED_KEYS, keys)
-    set_line(scratch.lines, _MASKS, places)
+    set_line(scratch.lines, _SEED_PLACES, places)
     for row in range(rows):
-        block = scratch.kept[int(scratch.lines[_MASKS, row])]
+        block = scratch.kept[int(scratch.lines[_SEED_PLACES, row])]
         keys = vec.lane_add(line(a[block], row), line(b_tables[block], FLOORS))
         k = vec.lowest_bit(vec.bits(vec.equal(keys, scratch.lines[_SEED_KEYS, row]))) & (side - 1)
         set_line(
@@ -147,15 +150,26 @@ def _seed_rows(
 
 @inline
 def _set_limit(
-    row: int,
-    best: vec.Vector,
-    floors: np.ndarray,
-    looseness: float,
-    margin: float,
-    scratch: Scratch,
+    row: int, best: vec.Vector, floors: np.ndarray, slack: Slack, scratch: Scratch
 ) -> None:
     worst = vec.greatest(vec.subtract(best, line(floors, 0)))
-    scratch.lines[_LIMITS, row] = _loosened(worst, looseness, margin)
+    scratch.lines[_LIMITS, row] = _loosened(worst, slack)
+
+
+@inline
+def _narrow(
+    a_block: np.ndarray, terms: np.ndarray, limits: np.ndarray, rows: int, masks: np.ndarray
+) -> int:
+    """For each of a set of rows, keep the k with A + term < limit; return the rows with any."""
+    across, listed = line(terms, 0), 0
+    while rows:
+        row = vec.lowest_bit(rows)
+        rows &= rows - 1
+        keys = vec.lane_add(line(a_block, row), across)
+        mask = vec.item(masks, row) & vec.bits(vec.less(keys, vec.item(limits, row)))
+        masks[np.uint64(row)] = mask
+        listed |= (mask != 0) << row
+    return listed
 
 
 @inline
@@ -164,36 +178,38 @@ def _list_candidates(
     table: np.ndarray,
     place: int,
     rows: int,
-    limits: Limits,
-    margin: float,
+    slack: Slack,
+    by_floors: bool,
+    trusted: bool,
     scratch: Scratch,
 ) -> int:
     """Tests 2 and 3. Set masks[row] to the k that survive; return the rows that have any."""
     side = side_of(a_block)
-    everyone = -1 if rows == 64 else (1 << rows) - 1
-    if not limits.trusted:
+    pending = -1 if rows == 64 else (1 << rows) - 1
+    if not trusted:
         scratch.masks[:] = -1 if side == 64 else (1 << side) - 1
-        return everyone
-    pending = everyone & vec.bits(
-        vec.less(line(scratch.lowest, place), line(scratch.lines, _LIMITS))
-    )
+        return pending
+    if by_floors:
+        pending &= vec.bits(vec.less(line(scratch.lowest, place), line(scratch.lines, _LIMITS)))
     scratch.work[ROW_TESTS] += vec.count_bits(pending)
-    listed = 0
-    while pending:
-        row = vec.lowest_bit(pending)
-        pending &= pending - 1
-        worst = vec.greatest(vec.subtract(line(scratch.tile, row), line(table, COLUMN_TERMS)))
-        values = line(a_block, row)
-        sharp = vec.less(
-            vec.lane_add(values, line(table, ROW_TERMS)), _loosened(worst, limits.looseness, margin)
-        )
-        blunt = vec.less(
-            vec.lane_add(values, line(table, FLOORS)), vec.item(scratch.lines, _LIMITS * side + row)
-        )
-        mask = vec.bits(vec.both(sharp, blunt))
-        scratch.masks[row] = mask
-        listed |= (mask != 0) << row
+    # Separate loops, so that the long latency of one row's maximum overlaps with the next rows.
+    unmeasured, column_terms = pending, line(table, COLUMN_TERMS)
+    while unmeasured:
+        row = vec.lowest_bit(unmeasured)
+        unmeasured &= unmeasured - 1
+        worst = vec.greatest(vec.subtract(line(scratch.tile, row), column_terms))
+        scratch.lines[_THRESHOLDS, np.uint64(row)] = _loosened(worst, slack)
+    scratch.masks[:] = -1
+    listed = _narrow(a_block, table[ROW_TERMS], scratch.lines[_THRESHOLDS], pending, scratch.masks)
+    if by_floors:
+        return _narrow(a_block, table[FLOORS], scratch.lines[_LIMITS], listed, scratch.masks)
     return listed
+
+
+@inline
+def _needs_floors(kept: int, blocks: int) -> bool:
+    """Test 2 pays when A has no structure, which shows in test 1 keeping most blocks."""
+    return 2 * kept > blocks
 
 
 @kernel
@@ -215,15 +231,16 @@ def search_tile(
         set_line(tile, row, vec.minimum(_sums(a[block], row, b[block], k), limits.unreached))
     count = _keep_blocks(a_tables, b_tables, b[block, k], limits, scratch)
     scratch.work[BLOCKS_KEPT] += count
-    if count:
+    by_floors, slack = _needs_floors(count, len(a)), (limits.looseness, limits.margin)
+    if by_floors:
         _seed_rows(a, b, b_tables, rows, count, scratch)
-    for row in range(rows):
-        _set_limit(row, line(tile, row), floors, limits.looseness, limits.margin, scratch)
+        for row in range(rows):
+            _set_limit(row, line(tile, row), floors, slack, scratch)
     for place in range(count):
         block = scratch.kept[place]
         a_block, b_block = a[block], b[block]
         listed = _list_candidates(
-            a_block, b_tables[block], place, rows, limits, limits.margin, scratch
+            a_block, b_tables[block], place, rows, slack, by_floors, limits.trusted, scratch
         )
         scratch.work[ROWS_RELAXED] += vec.count_bits(listed)
         while listed:
@@ -235,7 +252,8 @@ def search_tile(
                 best = vec.minimum(_sums(a_block, row, b_block, vec.lowest_bit(mask)), best)
                 mask &= mask - 1
             set_line(tile, row, best)
-            _set_limit(row, best, floors, limits.looseness, limits.margin, scratch)
+            if by_floors:
+                _set_limit(row, best, floors, slack, scratch)
     return count
 
 
@@ -252,17 +270,16 @@ def search_witnesses(
     names: np.ndarray,
     winners: np.ndarray,
 ) -> None:
-    """After `search_tile`: lower each of `winners` to the least names[block, k] that ties its entry."""
+    """After `search_tile`: lower each of `winners` to the least name of a k that ties its entry."""
     side = side_of(a)
+    by_floors, slack = _needs_floors(count, len(a)), (limits.looseness, limits.tie_margin)
     for row in range(rows):
-        _set_limit(
-            row, line(scratch.tile, row), floors, limits.looseness, limits.tie_margin, scratch
-        )
+        _set_limit(row, line(scratch.tile, row), floors, slack, scratch)
     for place in range(count):
         block = scratch.kept[place]
         a_block, b_block = a[block], b[block]
         listed = _list_candidates(
-            a_block, b_tables[block], place, rows, limits, limits.tie_margin, scratch
+            a_block, b_tables[block], place, rows, slack, by_floors, limits.trusted, scratch
         )
         while listed:
             row = vec.lowest_bit(listed)
