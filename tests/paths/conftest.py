@@ -11,7 +11,12 @@ WAYS = {
     "auto": ("auto", []),
     "auto-thinned": (
         "auto",
-        [(methods, "_THIN_FROM", 0), (methods, "_FEW_SOURCES", 0), (thinning, "_KEPT_SHARE", 1)],
+        [
+            (methods, "_THIN_FROM", 0),
+            (methods, "_FEW_SOURCES", 0),
+            (thinning, "_KEPT_SHARE", 1),
+            (thinning, "_LIGHT_ARCS", 1),
+        ],
     ),
     "dijkstra": ("dijkstra", []),
     "floyd-warshall": (
@@ -27,7 +32,8 @@ WAYS = {
         [
             (contraction, "_DENSE_SHARE", 2.0),
             (plan, "_MOST_GROWTH", 0),
-            (plan, "_FEWEST_ROUNDS", 0),
+            (plan, "closing_cost", lambda *_: 1e300),
+            (plan, "_LIGHT_WORK", 1e9),
             (plan, "_LIGHT_DEGREE", 2),
         ],
     ),

@@ -34,6 +34,11 @@ def with_holes(rng, matrix):
     return matrix
 
 
+def tilted(rng, matrix):
+    heights = rng.integers(0, 64, len(matrix)) / 64
+    return Graph.from_matrix(matrix + heights - heights[:, None])
+
+
 GRAPHS = {
     "real grid": lambda rng: grid(rng, 21, rng.random),
     "unit grid": lambda rng: grid(rng, 21, np.ones),
@@ -42,6 +47,7 @@ GRAPHS = {
     "star": lambda rng: Graph.from_edges([0] * 400, range(1, 401), directed=False),
     "real complete": lambda rng: Graph.from_matrix(rng.random((450, 450))),
     "complete with holes": lambda rng: Graph.from_matrix(with_holes(rng, rng.random((450, 450)))),
+    "negative complete": lambda rng: tilted(rng, rng.integers(0, 2**20, (450, 450)) / 2**20),
     "whole complete": lambda rng: Graph.from_matrix(rng.integers(0, 10**4, (450, 450))),
     "squared": lambda rng: Graph.from_points(rng.integers(0, 300, (450, 2)), cost="squared"),
     "metric": lambda rng: Graph.from_points(rng.random((410, 2))),
@@ -125,6 +131,7 @@ def test_public_graphs_agree_with_scipy(data, name):
 def test_zones_of_a_public_network(data):
     graph = read_graph(data / "roads/Winnipeg_net.tntp")
     matrix = graph.to_dense()
+    assert graph.no_through.any()
     for pivot in np.flatnonzero(~graph.no_through):
         np.minimum(matrix, matrix[:, pivot, None] + matrix[pivot], out=matrix)
     for method in METHODS:

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from minplus.paths.problem import Problem
+from minplus.paths.arcs import Arcs
+from minplus.runtime import vector as vec
 from minplus.runtime.infinity import infinity
 from minplus.runtime.jit import inline, kernel
+from minplus.runtime.lanes import lane_absent
 
 _UNSEEN, _SETTLED = -1, -2
 
@@ -79,6 +81,9 @@ def _search(
             count -= 1
             _drop_top(keys, nodes, slots, count, unreached)
             slots[tail] = _SETTLED
+            upcoming = offsets[np.uint32(nodes[0])]
+            vec.prefetch(weights, upcoming)
+            vec.prefetch(heads, upcoming)
             reached, first = distances[tail], np.uint64(offsets[tail])
             for arc in range(first, np.uint64(offsets[tail + 1])):
                 head = np.uint32(heads[arc]) if len(heads) else np.uint32(arc - first)
@@ -109,11 +114,13 @@ class Dijkstra:
     method = "dijkstra"
     batch = 1
 
-    def __init__(self, problem: Problem) -> None:
-        self._arcs = arcs = problem.arcs
-        self._unreached = problem.absent
-        self._potentials = problem.potentials[: 0 if problem.is_nonnegative else None]
-        self.row_cost = 60.0 * arcs.size + (1.0 if arcs.is_matrix else 2.0) * len(arcs.weights)
+    def __init__(self, arcs: Arcs, potentials: np.ndarray) -> None:
+        """`potentials` is empty if no weight is negative; sums are made in its type."""
+        self._arcs = arcs
+        self._unreached = lane_absent(potentials.dtype)
+        self._potentials = potentials
+        arc_cost = 1.0 if arcs.is_matrix else 2.5
+        self.row_cost = 6.0 * arcs.size * arcs.size.bit_length() + arc_cost * len(arcs.weights)
 
     def workspace(self) -> tuple[np.ndarray, np.ndarray]:
         padded = self._arcs.size + 4

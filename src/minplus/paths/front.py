@@ -10,7 +10,6 @@ from minplus.paths.inputs import as_graph
 from minplus.paths.job import Job
 from minplus.paths.methods import METHODS
 from minplus.paths.result import ShortestPaths
-from minplus.paths.routes import Routes
 from minplus.paths.solver import Solver, empty_rows, pose
 from minplus.paths.weights import result_type
 from minplus.runtime.arrays import check_choice
@@ -86,9 +85,7 @@ def shortest_paths(
     solver = Solver(pose(graph, directed, method, chosen, threads), method, job)
     solver.write(rows, distances, threads, progress)
 
-    problem = solver.problem
+    problem, routes = solver.problem, solver.problem.routes
     if is_borrowed and np.may_share_memory(problem.given.weights, graph._arcs.weights):
-        routes = Routes.apart_from(problem.given, problem, every_row, threads)
-    else:
-        routes = Routes(problem, problem.given)
+        routes = routes.detached(None if problem.has_negative else every_row, threads)
     return ShortestPaths(distances, labels, rows, routes, solver.method)

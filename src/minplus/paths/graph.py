@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -53,6 +54,11 @@ class Graph:
         self._arcs = arcs
         self._directed = bool(directed)
         self._no_through = no_through
+        # The solver's notes on this graph; since it never changes, they stay true.
+        self._problems: dict[tuple[bool, bool], Any] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph, (self._labels, self._arcs, self._directed, self._no_through)
 
     @classmethod
     def from_edges(

@@ -10,9 +10,28 @@ from minplus.paths.labels import Labels
 from minplus.paths.weights import as_weights
 
 
+def _from_plain_rows(matrix: Any) -> Graph | None:
+    """A CSR matrix of finite floats is a list of arcs as it stands."""
+    size, offsets, heads, values = matrix.shape[0], matrix.indptr, matrix.indices, matrix.data
+    is_plain = (
+        values.dtype in (np.float32, np.float64)
+        and len(offsets) == size + 1 < 2**31
+        and offsets[0] == 0 < offsets[-1] == len(heads) == len(values)
+        and (offsets[1:] >= offsets[:-1]).all()
+        and heads.view(f"u{heads.itemsize}").max() < size
+        and np.isfinite(values).all()
+    )
+    if not is_plain:
+        return None
+    arcs = Arcs(offsets.astype(np.int64), heads.astype(np.int32), values.copy())
+    return Graph(Labels(range(size)), arcs, True)
+
+
 def _from_sparse(matrix: Any) -> Graph:
     require_square(matrix.shape, "graph")
     size = matrix.shape[0]
+    if matrix.format == "csr" and (graph := _from_plain_rows(matrix)) is not None:
+        return graph
     if matrix.format in ("csr", "csc"):
         ends = [np.repeat(np.arange(size), np.diff(matrix.indptr)), matrix.indices]
         tails, heads = ends if matrix.format == "csr" else ends[::-1]

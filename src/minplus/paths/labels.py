@@ -13,6 +13,8 @@ import numpy as np
 
 def as_labels(values: Any, name: str) -> list[Hashable]:
     """A collection of labels as a list, with Python's numbers and strings for NumPy's."""
+    if type(values) is list:
+        return values
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a list of node labels, not {values!r}")
     if isinstance(values, np.ndarray) and values.ndim != 1:

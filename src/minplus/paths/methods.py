@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from minplus.paths.dijkstra import Dijkstra
-from minplus.paths.elimination.plan import eliminate
+from minplus.paths.elimination.plan import eliminate, is_worth_trying
 from minplus.paths.engine import Engine
 from minplus.paths.floyd_warshall import ClosedMatrix, closing_cost, floyd_warshall, lanes_to_try
-from minplus.paths.job import Job
+from minplus.paths.job import Job, mapping_pages
 from minplus.paths.problem import FLOAT32, FLOAT64, INT64, Problem
 from minplus.paths.thinning import thin
 from minplus.paths.weights import cast_exactly
@@ -17,7 +16,6 @@ METHODS = ("auto", "floyd-warshall", "elimination", "dijkstra", "subcubic")
 
 _FEW_SOURCES = 12  # no preparation pays for fewer
 _THIN_FROM = 400  # nodes; a smaller matrix is closed faster than it is thinned
-_SETUP_COST = 500_000  # nanoseconds that elimination takes on the smallest graph
 
 
 def _dense_lanes(problem: Problem, job: Job) -> list[np.dtype]:
@@ -27,7 +25,7 @@ def _dense_lanes(problem: Problem, job: Job) -> list[np.dtype]:
     last = FLOAT32 if is_single else problem.number
     if not problem.is_exact or not problem.is_nonnegative or problem.columns == 0:
         return [last]
-    row = Dijkstra(problem).row(problem.columns // 2)
+    row = problem.searches.row(problem.columns // 2)
     return lanes_to_try(problem, float(row[row != infinity(row.dtype)].max()), last)
 
 
@@ -54,12 +52,11 @@ def _subcubic(problem: Problem, job: Job) -> Engine:
 def _fastest(problem: Problem, job: Job) -> tuple[Problem, Engine]:
     size = problem.arcs.size
     if job.rows < min(_FEW_SOURCES, problem.columns) or size == 0:
-        return problem, Dijkstra(problem)
+        return problem, problem.searches
     if problem.arcs.is_matrix and size >= _THIN_FROM and job.rows >= 4 * _FEW_SOURCES:
         problem = thin(problem, job.threads)
 
-    searches = Dijkstra(problem)
-    search_cost, dense_cost = job.rows * searches.row_cost, np.inf
+    search_cost, dense_cost = job.rows * problem.searches.row_cost, np.inf
     lanes = [FLOAT64]
     has_room = job.host is not None or size * size * job.dtype.itemsize <= job.spare_memory
     if has_room and closing_cost(size, np.dtype(np.uint8)) < search_cost:
@@ -67,11 +64,14 @@ def _fastest(problem: Problem, job: Job) -> tuple[Problem, Engine]:
         dense_cost = closing_cost(size, lanes[0])
     rival = min(search_cost, dense_cost)
     is_sparse = problem.arc_count < size * size / 16
-    if is_sparse and rival > _SETUP_COST and (sweeper := eliminate(problem, job, rival)):
-        return problem, sweeper
+    if is_sparse and is_worth_trying(problem, job, rival):
+        with mapping_pages(job):
+            sweeper = eliminate(problem, job, rival)
+        if sweeper is not None:
+            return problem, sweeper
     if dense_cost < search_cost:
         return problem, floyd_warshall(problem.arcs, lanes, job.threads, job.progress, job.host)
-    return problem, searches
+    return problem, problem.searches
 
 
 def start(problem: Problem, method: str, job: Job) -> tuple[Problem, Engine]:
@@ -79,7 +79,7 @@ def start(problem: Problem, method: str, job: Job) -> tuple[Problem, Engine]:
     if method == "auto":
         return _fastest(problem, job)
     if method == "dijkstra":
-        return problem, Dijkstra(problem)
+        return problem, problem.searches
     if method == "subcubic":
         return problem, _subcubic(problem, job)
     if method == "elimination":

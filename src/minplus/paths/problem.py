@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from minplus.paths.arcs import Arcs
+from minplus.paths.dijkstra import Dijkstra
 from minplus.paths.errors import NegativeCycleError
 from minplus.paths.graph import Graph
 from minplus.paths.potentials import Potentials, find_potentials
+from minplus.paths.routes import Routes
 from minplus.paths.survey import survey
 from minplus.paths.weights import cast_exactly
 from minplus.runtime.infinity import infinity
@@ -118,9 +120,19 @@ class Problem:
     def with_arcs(self, arcs: Arcs) -> Problem:
         """The problem on a float64 list of some of its arcs; it must not have been reweighted."""
         other = copy.copy(self)
+        for cached in ("searches", "routes"):
+            vars(other).pop(cached, None)
         other.given = other.arcs = arcs
         other.arc_count, _, _, other.bound = survey(arcs, 1)
         return other
+
+    @cached_property
+    def searches(self) -> Dijkstra:
+        return Dijkstra(self.arcs, self.potentials[: 0 if self.is_nonnegative else None])
+
+    @cached_property
+    def routes(self) -> Routes:
+        return Routes(self.given, self.starts, self.number)
 
     def listed_arcs(self) -> Arcs:
         """`arcs` as a list with weights of type `number`."""

@@ -12,16 +12,17 @@ from typing import Any
 import numpy as np
 
 from minplus.paths.arcs import Arcs
-from minplus.paths.problem import Problem
+from minplus.paths.job import for_row_blocks
 from minplus.paths.weights import cast_exactly
 from minplus.runtime.arrays import read_only
 from minplus.runtime.infinity import infinity
 from minplus.runtime.jit import inline, kernel
 from minplus.runtime.memory import require_memory
-from minplus.runtime.threads import run_tasks
+from minplus.runtime.sizes import ceil_div
 
 _IN_TREE = -1.0  # in place of a slack
-_ENTRIES_PER_TASK = 2**17
+_BIT_COST = 30.0  # overstated, to keep the blocks small
+_NEAR = 1e-5  # slack, as a share of the largest distance, that rounding seldom exceeds
 _QUEUE, _WAITING, _VIA = range(3)  # rows of the scratch table
 
 
@@ -49,20 +50,26 @@ def _grow_tree(
     arcs: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     absent: tuple[Any, Any],
     ends: tuple[int, int],
+    near: float,
     row: np.ndarray,
     parents: np.ndarray,
     slacks: np.ndarray,
     scratch: np.ndarray,
 ) -> int:
-    """Fill `parents`; returns how many nodes the queue holds, each after its parent."""
+    """Fill `parents` and queue each node after its parent; returns how many, or 0 if some are
+    left out. Arcs that are not `near` to tight are passed over, which saves most of the time.
+    """
     offsets, heads, weights, usable = arcs
     no_arc, unreachable = absent
     source, start = ends
     queue = scratch[_QUEUE]
-    reachable = 0
+    reachable, largest = 0, 0.0
     for node in range(len(row)):
         parents[node], slacks[node] = -1, np.inf
-        reachable += np.int64(row[node] != unreachable)
+        is_reachable = row[node] != unreachable
+        reachable += np.int64(is_reachable)
+        largest = max(largest, abs(np.float64(row[node])) if is_reachable else 0.0)
+    most_slack = near * largest if near < np.inf else near
     queue[0], slacks[source] = source, _IN_TREE
     done, grown, waits, tolerance = 0, 1, 0, 0.0
     while grown < reachable and (done < grown or waits):
@@ -76,7 +83,7 @@ def _grow_tree(
         for arc in range(first, np.uint64(offsets[leaving + 1])):
             head = np.uint32(heads[arc]) if len(heads) else np.uint32(arc - first)
             slack = abs(np.float64(reached + weights[arc] - row[head]))
-            if not slack < slacks[head] or weights[arc] == no_arc:
+            if slack > most_slack or not slack < slacks[head] or weights[arc] == no_arc:
                 continue
             if len(usable) and not usable[tail, head >> 3] >> (head & 7) & 1:
                 continue
@@ -88,7 +95,7 @@ def _grow_tree(
                 scratch[_WAITING, waits] = head
                 waits += 1
             slacks[head] = slack
-    return grown
+    return grown if grown == reachable else 0
 
 
 @kernel
@@ -101,56 +108,49 @@ def _add_along(weights: Any, parents: Any, scratch: Any, grown: int, row: Any) -
 class Routes:
     """The arcs that paths are made of. If `usable` is not empty, it has a bit for each arc."""
 
-    def __init__(self, problem: Problem, arcs: Arcs, usable: np.ndarray | None = None) -> None:
+    def __init__(
+        self, arcs: Arcs, starts: np.ndarray, number: np.dtype, usable: np.ndarray | None = None
+    ) -> None:
         self._arcs = arcs
         self._usable = np.empty((0, 0), np.uint8) if usable is None else usable
-        self._starts = problem.starts
-        self._number = problem.number
+        self._starts = starts
+        self._number = number
         self.row_cost = 20.0 * arcs.size + len(arcs.weights)
 
-    @classmethod
-    def apart_from(
-        cls, matrix: Arcs, problem: Problem, every_row: np.ndarray | None, threads: int
-    ) -> Routes:
-        """Routes that do not depend on a matrix that its owner may change.
+    def detached(self, distances: np.ndarray | None, threads: int) -> Routes:
+        """The same routes, apart from a matrix that its owner may change.
 
-        Where every distance is known, a bit for each pair can stand for the copy: the only arcs
-        that matter are those whose weight is itself a distance.
+        Given all the distances of a non-negative graph, a bit for each pair stands for the copy:
+        the only arcs that matter are those whose weight is itself a distance.
         """
-        if every_row is None or problem.has_negative:
-            require_memory(matrix.weights.nbytes, "a copy of the matrix", "pass a Graph instead")
-            return cls(problem, matrix.with_weights(matrix.weights.copy()))
-        size = matrix.size
-        usable = np.empty((size, -(-size // 8)), np.uint8)
-        step = _ENTRIES_PER_TASK // size + 1
+        arcs = self._arcs
+        if distances is None:
+            require_memory(arcs.weights.nbytes, "a copy of the matrix", "pass a Graph instead")
+            return Routes(arcs.with_weights(arcs.weights.copy()), self._starts, self._number)
+        usable = np.empty((arcs.size, ceil_div(arcs.size, 8)), np.uint8)
 
-        def task(index: int, _: int) -> None:
-            rows = slice(index * step, (index + 1) * step)
-            weights = matrix.matrix[rows]
-            with np.errstate(invalid="ignore", over="ignore"):
-                stored = (
-                    weights.astype(every_row.dtype, copy=False)
-                    if every_row.dtype.kind == "f"
-                    else weights
-                )
-            is_distance = (stored <= every_row[rows]) & (weights != matrix.absent)
+        def task(rows: slice, _: int) -> None:
+            rounded = weights = arcs.matrix[rows]
+            if distances.dtype.kind == "f":
+                with np.errstate(over="ignore"):
+                    rounded = weights.astype(distances.dtype, copy=False)
+            is_distance = (rounded <= distances[rows]) & (weights != arcs.absent)
             usable[rows] = np.packbits(is_distance, axis=1, bitorder="little")
 
-        run_tasks(task, -(-size // step), threads)
-        return cls(problem, Arcs.from_matrix(every_row), usable)
+        for_row_blocks(task, arcs.size, _BIT_COST * arcs.size, 1, threads)
+        return Routes(Arcs.from_matrix(distances), self._starts, self._number, usable)
 
     def _grow(self, source: int, row: np.ndarray, parents: np.ndarray) -> tuple[np.ndarray, int]:
         scratch = np.empty((3, len(row)), np.int64)
-        grown = _grow_tree(
-            (*self._arcs.arrays, self._usable),
-            (self._arcs.absent, infinity(row.dtype)),
-            (int(source), int(self._starts[source])),
-            read_only(row),
-            parents,
-            np.empty(len(row)),
-            scratch,
-        )
-        return scratch, grown
+        arcs, slacks = (*self._arcs.arrays, self._usable), np.empty(len(row))
+        absent = (self._arcs.absent, infinity(row.dtype))
+        ends = (int(source), int(self._starts[source]))
+        for near in (_NEAR, np.inf):
+            if grown := _grow_tree(
+                arcs, absent, ends, near, read_only(row), parents, slacks, scratch
+            ):
+                return scratch, grown
+        raise ValueError("the distances were changed, so paths can no longer be traced from them")
 
     def write_tree(self, source: int, distances: np.ndarray, parents: np.ndarray) -> None:
         """Write each node's predecessor on a shortest path from the source, or -1."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -23,28 +22,25 @@ from minplus.runtime.threads import thread_count
 
 _CHUNKED_SPARE_MEMORY = 2**28
 
-# A Graph never changes, so what was learned of it stays true.
-_problems: WeakKeyDictionary[Graph, dict[tuple[bool, bool], Problem]] = WeakKeyDictionary()
+
+def _problem(graph: Graph, directed: bool, as_integers: bool, threads: int) -> Problem:
+    known = graph._problems
+    if (directed, as_integers) not in known:
+        known[directed, as_integers] = Problem(graph, directed, threads, as_integers)
+    return known[directed, as_integers]
 
 
 def pose(graph: Graph, directed: bool, method: str, dtype: np.dtype, threads: int) -> Problem:
     """The graph as a problem; raises on a negative cycle, or weights that the request rules out."""
-    directed = bool(directed) and graph.directed
-    known = _problems.setdefault(graph, {})
-
-    def problem(as_integers: bool) -> Problem:
-        if (directed, as_integers) not in known:
-            known[directed, as_integers] = Problem(graph, directed, threads, as_integers)
-        return known[directed, as_integers]
-
-    posed = problem(False)
+    directed = bool(directed) and graph._directed
+    posed = _problem(graph, directed, False, threads)
     if posed.is_exact or (dtype.kind == "f" and method != "subcubic"):
         return posed
     weights = posed.given.weights
     if (fractions := weights[weights != np.floor(weights)]).size:
         needs = 'method="subcubic"' if method == "subcubic" else f"dtype={dtype}"
         raise ValueError(f"{needs} needs whole numbers as weights, but one is {fractions[0]}")
-    return problem(True)
+    return _problem(graph, directed, True, threads)
 
 
 def empty_rows(rows: int, columns: int, dtype: np.dtype, what: str = "distances") -> np.ndarray:
@@ -106,7 +102,7 @@ class Solver:
         if problem.may_overflow and not reached.all():
             self._require_closed(sources, reached)
         if problem.is_inflated:
-            routes = Routes(problem, problem.arcs)
+            routes = Routes(problem.arcs, problem.starts, problem.number)
             for source, row in zip(sources, block, strict=True):
                 routes.add_again(source, row, problem.given.weights)
         elif problem.number == INT64 and problem.has_negative:

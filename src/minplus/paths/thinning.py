@@ -21,7 +21,7 @@ _MOST_NEIGHBOURS = 24
 _KEPT_SHARE = 1 / 24  # of the matrix; with more arcs the dense method wins
 _SAMPLE_ROWS = 16
 _ROWS_PER_TASK = 128
-_ROUNDING = 1 + 1e-9  # more than a float64 sum along any path can be out
+_ROUNDING = 1e-9  # a greater share than a float64 sum along any path can be out
 
 
 @inline
@@ -129,18 +129,22 @@ def _thin(
 
 
 def _hub_bounds(problem: Problem, sample: np.ndarray, threads: int) -> tuple[Any, Any]:
-    """Upper bounds on the distances to and from one node, found among the lightest arcs."""
-    arcs = problem.arcs
-    sampled = arcs.matrix[sample].reshape(-1)
+    """Upper bounds on the distances to and from one node, found among the lightest arcs.
+
+    Lightness is judged after reweighting by the potentials.
+    """
+    arcs, potentials = problem.arcs, problem.potentials
+    heights = potentials if problem.has_negative else np.zeros(arcs.size)
+    sampled = (arcs.matrix[sample] + heights[sample, None] - heights).reshape(-1)
     rank = min(len(sample) * _LIGHT_ARCS, len(sampled) - 1)
-    threshold = float(np.partition(sampled, rank)[rank])
-    light = _thin(arcs, np.arange(arcs.size), threshold, 0.0, 0, threads)
+    threshold = np.partition(sampled, rank)[rank]
+    light = _thin(arcs, np.arange(arcs.size), threshold - heights, heights, 0, threads)
     if light is None:
         return np.inf, np.inf
     hub = int(np.argmax(np.diff(light.offsets) * np.bincount(light.heads, minlength=arcs.size)))
-    to_hub, from_hub = (
-        Dijkstra(problem.with_arcs(way)).row(hub) * _ROUNDING for way in (light.reversed(), light)
-    )
+    rows = Dijkstra(light.reversed(), -potentials).row(hub), Dijkstra(light, potentials).row(hub)
+    # No part of a path is further below 0 than the lowest potential.
+    to_hub, from_hub = (row + _ROUNDING * (np.abs(row) - heights.min()) for row in rows)
     return to_hub, from_hub
 
 
@@ -151,7 +155,7 @@ def thin(problem: Problem, threads: int) -> Problem:
     sample = everyone[:: max(arcs.size // _SAMPLE_ROWS, 1)]
     bounds = (np.inf, np.inf)
     kept = _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1)
-    if (kept is None or len(kept.heads) > _LIGHT_ARCS * len(sample)) and not problem.has_negative:
+    if kept is None or len(kept.heads) > _LIGHT_ARCS * len(sample):
         bounds = _hub_bounds(problem, sample, threads)
         kept = _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1)
     if kept is not None:

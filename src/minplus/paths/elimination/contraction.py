@@ -18,11 +18,11 @@ from minplus.paths.elimination.links import (
     ORDER,
     OUT,
     SEEN,
+    SHARED,
+    list_shared,
     load_pair,
     offer_detour,
     pair,
-    list_shared,
-    SHARED,
     store_pair,
 )
 from minplus.runtime import vector as vec
@@ -186,7 +186,9 @@ def _contract(
             least += 1
         if least >= dense_share * (size - state[_REMOVED]):
             break
-        if least > most_degree or state[_LINKS] > most_links or state[_WORK] > most_work:
+        # Degrees only rise, so a run that must pass the limit on work can stop early.
+        ahead = 3.0 * least * least * max(size - state[_REMOVED] - least / dense_share, 0)
+        if least > most_degree or state[_LINKS] > most_links or state[_WORK] + ahead > most_work:
             return _LIMITED
         if state[_WORK] > pause_at:
             return _PAUSED

@@ -17,10 +17,10 @@ from minplus.paths.elimination.links import (
     IN,
     MARK,
     OUT,
+    SHARED,
+    list_shared,
     offer_detour,
     pair,
-    list_shared,
-    SHARED,
 )
 from minplus.runtime.jit import kernel
 

@@ -11,7 +11,7 @@ from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline
 from minplus.runtime.vector_ir import INT32, operation
 
-BATCH = 16  # sources that are swept together
+REGISTERS = 4  # that one node's labels fill; it sets how many sources are swept together
 _SIDE = 4
 _COLUMNS_AT_ONCE = 64
 
@@ -42,18 +42,19 @@ def write_rows(
     labels: np.ndarray, places: np.ndarray, limit: Any, out: np.ndarray, absent: Any
 ) -> None:
     """Set `out[lane, node] = labels[places[node], lane]` for every entry of `out`."""
+    batch = vec.lanes(labels, REGISTERS)
     rows, columns = out.shape
-    whole = columns - columns % _SIDE if rows == BATCH else 0
+    whole = columns - columns % _SIDE if rows == batch else 0
     for start in range(0, whole, _COLUMNS_AT_ONCE):
-        for lane in range(0, BATCH, _SIDE):
+        for lane in range(0, batch, _SIDE):
             for node in range(start, min(start + _COLUMNS_AT_ONCE, whole), _SIDE):
                 four = places[node:]
                 a, b, c, d = _transposed(
                     (
-                        vec.load(labels, four[0] * BATCH + lane, _SIDE),
-                        vec.load(labels, four[1] * BATCH + lane, _SIDE),
-                        vec.load(labels, four[2] * BATCH + lane, _SIDE),
-                        vec.load(labels, four[3] * BATCH + lane, _SIDE),
+                        vec.load(labels, four[0] * batch + lane, _SIDE),
+                        vec.load(labels, four[1] * batch + lane, _SIDE),
+                        vec.load(labels, four[2] * batch + lane, _SIDE),
+                        vec.load(labels, four[3] * batch + lane, _SIDE),
                     )
                 )
                 corner = lane * columns + node
@@ -63,5 +64,5 @@ def write_rows(
                 vec.store(out, corner + 3 * columns, converted(d, limit, out, absent))
     for node in range(whole, columns):
         for lane in range(rows):
-            label = vec.load(labels, places[node] * BATCH + lane, 1)
+            label = vec.load(labels, places[node] * batch + lane, 1)
             vec.store(out, lane * columns + node, converted(label, limit, out, absent))
