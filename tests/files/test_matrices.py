@@ -70,7 +70,7 @@ def test_bad_or_ambiguous_matrices(write, text, message):
 
 
 def test_a_title_with_nothing_below_is_an_error(write):
-    with pytest.raises(FileFormatError):
+    with pytest.raises(FileFormatError, match="no numbers"):
         read_matrix(write("Report,,\n,,\n"), ReadOptions(header=True))
 
 

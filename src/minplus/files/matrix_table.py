@@ -42,7 +42,7 @@ def matrix_of_cells(cells: Cells, *, missing: Collection[str], absent: float | N
     if header:
         column_labels = _labels(cells.take_rows([0]).take_columns(slice(labelled, None)), "column")
     body = _without_spare_blanks(body, rows=not labelled, columns=not header)
-    if body.text.size == 0:
+    if not any(body.text.flat):
         raise fault(cells.name, "there are labels, but no numbers")
     values = parse_numbers(body, missing=missing, absent=absent)
     return Matrix(values if values.mask.any() else values.data, row_labels, column_labels)
