@@ -3,6 +3,7 @@
 import os
 import statistics
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +49,15 @@ def race(contestants, agree=np.array_equal, rounds=5, patience=3.0):
                 times[name].append(time.perf_counter() - start)
                 del answer
     return {name: statistics.median(spent) for name, spent in times.items()}
+
+
+def extra_memory(multiply, a, b):
+    """A product's peak allocation beyond its result, as a multiple of its inputs."""
+    tracemalloc.start()
+    result = multiply(a, b)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{(peak - result.nbytes) / (a.nbytes + b.nbytes):.2f}"
 
 
 def duration(seconds):

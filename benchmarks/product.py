@@ -1,12 +1,20 @@
 """The dense product against its peers, the machine's limit, and itself in other lanes."""
 
-import tracemalloc
 from functools import partial
 
 import numpy as np
 
 import minplus
-from benchmarks.harness import THREADS, duration, print_header, print_row, race, ratio, wanted
+from benchmarks.harness import (
+    THREADS,
+    duration,
+    extra_memory,
+    print_header,
+    print_row,
+    race,
+    ratio,
+    wanted,
+)
 from benchmarks.limit import limit_call
 
 N = 2048
@@ -90,14 +98,6 @@ def against_peers():
         print_row(dtype, duration(times["ours"]), *peers, cost, versus)
 
 
-def extra_memory(a, b):
-    tracemalloc.start()
-    result = dense(a, b)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return (peak - result.nbytes) / (a.nbytes + b.nbytes)
-
-
 def lanes():
     print_header(
         f"Lanes, n = {N}",
@@ -134,7 +134,7 @@ def lanes():
             f"{N**3 / ours / 1e9:.0f}",
             f"{times['limit'] / ours:.0%}",
             ratio(times["wide"] / ours),
-            f"{extra_memory(a, b):.2f}",
+            extra_memory(dense, a, b),
         )
 
 

@@ -1,7 +1,6 @@
 """`auto` against our own dense product: speed-ups, growth, and the cost of deciding."""
 
 import os
-import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -10,6 +9,7 @@ import minplus
 from benchmarks.harness import (
     data_path,
     duration,
+    extra_memory,
     growth_exponent,
     print_header,
     print_row,
@@ -18,32 +18,44 @@ from benchmarks.harness import (
     wanted,
 )
 from benchmarks.workloads import WORKLOADS, workload
+from minplus.product.choice import arrange
+from minplus.product.job import Job
+from minplus.product.pair import Pair
+from minplus.product.pruned.state import SUMS
+from minplus.runtime.arrays import read_only
 
 SIZES = (1024, 2048, 4096, 8192)
-COLUMNS = ("Dense lane", "Dense", "`auto`", "Method", "Sums visited", "Speed-up")
+COLUMNS = ("Dense lane", "Dense", "`auto`", "Method", "Sums that pruning visits", "Speed-up")
+
+
+def share_visited(a, b):
+    """The share of all sums that the pruned engine adds up: counted, where `explain` samples."""
+    job = Job.checked(
+        a, b, semiring="min-plus", method="pruned", model=None, dtype=None, out=None, threads=None
+    )
+    pair = Pair.surveyed(read_only(a), read_only(b), job.semiring, job.threads, job.memo)
+    arrangement = arrange(job, pair)
+    work = arrangement.multiply(pair, job.memo, np.empty_like(a), None, job.threads, lambda _: None)
+    return work[SUMS] * arrangement.lanes.side / len(a) ** 3
+
+
+def timings(a, b, rounds):
+    calls = {method: partial(minplus.matmul, a, b, method=method) for method in ("auto", "dense")}
+    return race(calls, rounds=rounds, patience=8)
 
 
 def compare(a, b, rounds=5):
-    calls = {method: partial(minplus.matmul, a, b, method=method) for method in ("auto", "dense")}
-    times, plan = race(calls, rounds=rounds), minplus.explain(a, b)
+    times, share = timings(a, b, rounds), share_visited(a, b)
     lane = minplus.explain(a, b, method="dense").lane
     cells = (
         lane,
         duration(times["dense"]),
         duration(times["auto"]),
-        plan.method,
-        f"{plan.share:.1%}",
+        minplus.explain(a, b).method,
+        f"{share:.1%}",
         ratio(times["dense"] / times["auto"]),
     )
-    return times, plan, cells
-
-
-def extra_memory(a, b):
-    tracemalloc.start()
-    result = minplus.matmul(a, b)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return f"{(peak - result.nbytes) / (a.nbytes + b.nbytes):.2f}"
+    return times, share, cells
 
 
 def cities():
@@ -61,17 +73,21 @@ def speed_ups(only):
     for name in WORKLOADS:
         if wanted("4096", only) or name in only:
             a, b = workload(name, 4096)
-            print_row(name, *compare(a, b)[2], extra_memory(a, b))
+            print_row(name, *compare(a, b)[2], extra_memory(minplus.matmul, a, b))
     if wanted("cities", only):
         for name, distances in cities():
-            print_row(name, *compare(distances, distances)[2], extra_memory(distances, distances))
+            print_row(
+                name,
+                *compare(distances, distances)[2],
+                extra_memory(minplus.matmul, distances, distances),
+            )
 
 
 def overhead():
     sizes = (256, 512, 1024, 1280, 1536, 2048, 3072)
     print_header("Time of `auto` over time of dense", "Workload", *sizes)
     for name in ("hostile", "ties", "uniform", "euclidean"):
-        times = (compare(*workload(name, n), rounds=15 + 40_000 // n)[0] for n in sizes)
+        times = (timings(*workload(name, n), rounds=5 + 40_000 // n) for n in sizes)
         print_row(name, *(f"{time['auto'] / time['dense']:.2f}" for time in times))
 
 
@@ -82,11 +98,11 @@ def growth():
     curves, shares = {}, {}
     for name in ("prefix", "squared"):
         for n in SIZES:
-            times, plan, cells = compare(*workload(name, n), rounds=7)
+            times, share, cells = compare(*workload(name, n), rounds=7)
             print_row(name, n, *cells)
             for method, seconds in times.items():
                 curves.setdefault(f"{method}, {name}", []).append(seconds)
-            shares.setdefault(name, []).append(plan.pruned_share)
+            shares.setdefault(name, []).append(share)
     for n in SIZES[:3]:
         a, b = (matrix.astype(np.float32) for matrix in workload("prefix", n))
         calls = {

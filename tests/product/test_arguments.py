@@ -197,7 +197,7 @@ def test_a_lower_power_may_exceed_the_type():
     ("a", "exponent", "error", "words"),
     [
         ([[1, 2]], 2, ValueError, "square"),
-        ([[1]], -1, ValueError, "0 or more"),
+        ([[1]], -1, ValueError, "at least 0"),
         ([[1]], 1.5, TypeError, "whole"),
         ([[np.nan]], 0, ValueError, "NaN"),
     ],

@@ -72,6 +72,7 @@ def _fill(
     for place, (left, right) in enumerate(picks):
         pair = Pair.surveyed(a[left], b[right], job.semiring, job.threads, job.memo)
         if pair.may_overflow and job.working == np.int32:
+            require_memory(8 * math.prod(shape), "an int64 product, since int32 sums could wrap,")
             advance(-place * shape[1] * shape[2])
             return _fill(replace(job, result=np.dtype(np.int64)), None, indices, advance)
         if place == 0:

@@ -1,6 +1,5 @@
 """The public products."""
 
-import operator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +9,7 @@ from numpy.typing import DTypeLike
 from minplus.product.execute import deliver, execute
 from minplus.product.job import Job
 from minplus.product.operands import Operand
+from minplus.runtime.arrays import whole_number
 from minplus.runtime.infinity import infinity
 from minplus.runtime.memory import require_memory
 
@@ -49,7 +49,8 @@ def matmul(
 
     Shapes follow `numpy.matmul`. An entry is absent if it is masked or equals
     `infinity(dtype, semiring)`; 0 is an ordinary weight. Integer results are exact, and a float
-    result is the best of the rounded sums, whatever the method and thread count.
+    result is the best of the rounded sums, whatever the method and thread count. Given a Dask
+    array, `minplus.matmul` returns a lazy one.
 
     Args:
         a, b: Arrays of integers or floats, or anything that converts to one.
@@ -69,7 +70,8 @@ def matmul(
         OverflowError: If an entry of the result does not fit its type.
         MemoryError: At once, if the result cannot fit in memory.
 
-    >>> matmul([[0, 3], [2, np.inf]], [[5, 9], [1, 4]]).tolist()
+    >>> from math import inf
+    >>> matmul([[0, 3], [2, inf]], [[5, 9], [1, 4]]).tolist()
     [[4.0, 7.0], [7.0, 11.0]]
     """
     job = Job.checked(
@@ -127,12 +129,7 @@ def matrix_power(
     >>> matrix_power([[0, 1, 9], [9, 0, 1], [9, 9, 0]], 2).tolist()
     [[0, 1, 2], [9, 0, 1], [9, 9, 0]]
     """
-    try:
-        exponent = operator.index(exponent)
-    except TypeError:
-        raise TypeError(f"exponent must be a whole number, not {exponent!r}") from None
-    if exponent < 0:
-        raise ValueError(f"exponent must be 0 or more, not {exponent}")
+    exponent = whole_number("exponent", exponent, 0)
     shape = Operand.of(a, "a", semiring).values.shape
     if len(shape) < 2 or shape[-1] != shape[-2]:
         raise ValueError(f"a must be square in its last two dimensions, but has shape {shape}")

@@ -71,10 +71,13 @@ def relax_strip(
         for panel in range(len(panels)):
             upcoming = ((panel + 1) * panels.shape[1] + start) * width
             for row in range(0, rows, TILE_ROWS):
+                # A strip's tiles share the fetching of the next panel; the loop has no slot for it.
                 for _ in range(16):
                     vec.prefetch(panels, upcoming)
                     upcoming += 64 // panels.itemsize
                 at = (panel * best.shape[1] + row) * width
+                for line in range(TILE_ROWS, 2 * TILE_ROWS):
+                    vec.prefetch(best, at + line * width)
                 tile = _relax_tile(_load_tile(best, at), words, row, panels, panel, start, stop)
                 for line in range(TILE_ROWS):
                     vec.store(best, at + line * width, tile[line])

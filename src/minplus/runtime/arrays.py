@@ -1,5 +1,6 @@
 """Turn whatever users call an array into NumPy numbers."""
 
+import operator
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +13,17 @@ def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     """Raise ValueError unless the argument is one of its allowed words."""
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """The argument as an int; TypeError if it is not whole, ValueError if it is below `least`."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number}")
+    return number
 
 
 def position(name: str, index: Sequence[Any]) -> str:

@@ -58,7 +58,8 @@ class _EntryFiles:
         self._stamp = stamp
 
     def _path(self, key: Any) -> Path:
-        variant = repr((key, VECTOR_BITS, VECTOR_REGISTERS, config.BOUNDSCHECK))
+        checked = config.BOUNDSCHECK  # type: ignore[attr-defined]
+        variant = repr((key, VECTOR_BITS, VECTOR_REGISTERS, checked))
         return Path(f"{self._prefix}.{hashlib.sha256(variant.encode()).hexdigest()[:20]}.nbc")
 
     def _seal(self, payload: bytes) -> bytes:

@@ -8,7 +8,7 @@ from numba.core import config
 
 
 def _vector_unit() -> tuple[int, int]:
-    features = config.CPU_FEATURES
+    features = config.CPU_FEATURES  # type: ignore[attr-defined]
     if features is None:
         try:
             features = binding.get_host_cpu_features().flatten()

@@ -25,7 +25,7 @@ def infinity(dtype: DTypeLike, semiring: str = "min-plus") -> Any:
     (2147483647, -inf)
     """
     check_choice("semiring", semiring, SEMIRINGS)
-    kind = np.dtype(dtype)
+    kind: np.dtype = np.dtype(dtype)
     if not has_marker(kind):
         raise TypeError(f"{kind} has no infinity; use a float type, int32, int64 or a masked array")
     if kind.kind == "f":

@@ -2,10 +2,11 @@
 
 import functools
 import itertools
-import operator
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+
+from minplus.runtime.arrays import whole_number
 
 _MOST_THREADS = 1024
 
@@ -20,13 +21,7 @@ def thread_count(threads: int | None) -> int:
         if not requested.isdecimal() or int(requested) < 1:
             raise ValueError(f"MINPLUS_THREADS must be a positive whole number, not {requested!r}")
         threads = int(requested)
-    try:
-        count = operator.index(threads)
-    except TypeError:
-        raise TypeError(f"threads must be a whole number or None, not {threads!r}") from None
-    if count < 1:
-        raise ValueError(f"threads must be at least 1, not {count}")
-    return min(count, _MOST_THREADS)
+    return min(whole_number("threads", threads, 1), _MOST_THREADS)
 
 
 @functools.cache

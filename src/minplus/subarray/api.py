@@ -1,7 +1,6 @@
 """The front door: check the arguments, find the boxes, add them up."""
 
 import math
-import operator
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minplus.runtime.arrays import as_numbers, check_choice, first_position, position
+from minplus.runtime.arrays import as_numbers, check_choice, first_position, position, whole_number
 from minplus.runtime.progress import progress_bar
 from minplus.runtime.threads import thread_count
 from minplus.subarray.cells import Cells, blocks
@@ -192,11 +191,6 @@ def max_subarrays(
     """
     check_choice("method", method, _METHODS)
     check_choice("missing", missing, _MISSING)
-    try:
-        count = operator.index(count)
-    except TypeError:
-        raise TypeError(f"count must be a whole number, not {count!r}") from None
-    if count < 0:
-        raise ValueError(f"count must be at least 0, not {count}")
+    count = whole_number("count", count, 0)
     cells = _as_cells(a, missing)
     return _find_boxes(cells, count, method, allow_empty, thread_count(threads), progress)

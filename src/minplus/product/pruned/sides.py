@@ -9,7 +9,7 @@ import numpy as np
 from minplus.product.pair import Pair
 from minplus.product.pruned.bounds import TABLE_LINES, block_side, fit_band
 from minplus.product.pruned.packing import pack_band
-from minplus.product.pruned.search import Limits
+from minplus.product.pruned.state import Limits
 from minplus.product.survey import Survey
 from minplus.runtime.arrays import read_only
 from minplus.runtime.infinity import infinity
@@ -18,7 +18,7 @@ from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div, round_up, spans
 from minplus.runtime.threads import run_tasks
 
-_INTEGER_LANES = ((np.int16, 2**15 - 1), (np.int32, 2**30 - 1), (np.int64, 2**62 - 1))
+_INTEGER_LANES: Any = ((np.int16, 2**15 - 1), (np.int32, 2**30 - 1), (np.int64, 2**62 - 1))
 _TASK_BLOCKS = 64
 _FLOAT_HEADROOM = 256  # entries this far under the largest float leave room for every bound
 
