@@ -41,8 +41,11 @@ GROWTH = {
 }
 
 
-def millions(count):
-    return f"{count / 1e6:,.0f}" if count >= 10**8 else f"{count / 1e6:.3g}"
+def rounded(count):
+    for size, suffix in ((10**9, "G"), (10**6, "M"), (10**3, "k")):
+        if count >= 0.9995 * size:
+            return f"{count / size:.3g}{suffix}"
+    return count
 
 
 def checked(product, a, b, **options):
@@ -86,7 +89,7 @@ def growth(name):
 
     columns = "1: nodes", "2: ring multiplications", "2: pairs covered", "2: triples"
     columns += "3: nodes", "3: triples"
-    print_header(f"{name}: work, in millions from n³ on", "n", "W", "rounds", "n³", *columns)
+    print_header(f"{name}: work", "n", "W", "rounds", "n³", *columns)
     for n, work in zip(sizes, works, strict=True):
         cover = work["cover"]
         amounts = (
@@ -94,7 +97,7 @@ def growth(name):
             *(cover.ring_multiplications, cover.pairs_covered, cover.triples_listed),
             *(work["list"].nodes_visited, work.total.triples_listed - cover.triples_listed),
         )
-        print_row(n, work.parameters["error"], work.parameters["rounds"], *map(millions, amounts))
+        print_row(n, work.parameters["error"], work.parameters["rounds"], *map(rounded, amounts))
 
 
 def memory():
@@ -112,7 +115,7 @@ def small():
     print_header("small entries, n = 512", "M", "route", "ring products", "multiplications", "time")
     exponent, polynomial = {"encoding": "exponent"}, {"encoding": "polynomial"}
     routes = [(3, exponent), (3, polynomial), (3, {"ring": "strassen"})]
-    routes += [(50, exponent), (50, polynomial), (500, exponent)]
+    routes += [(30, exponent), (30, polynomial), (500, exponent)]
     for largest, route in routes:
         a, b = np.random.default_rng(largest).integers(-largest, largest + 1, (2, 512, 512))
         total = checked(subcubic.small_entry_product, a, b, **route).total

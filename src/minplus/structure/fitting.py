@@ -10,7 +10,8 @@ import numpy as np
 from minplus.structure.factors import LIMIT, Factors, magnitude, peaks
 from minplus.structure.grid import Block, Grid
 
-_SIDES = (256, 128, 64, 32, 16)
+_LEAST_SIDE = 16
+_USUAL_MOST_SIDE = 256
 _MOST_RANK = 4
 _SAMPLED_ENTRIES = 2**17
 _MOST_OVERSHOOT = 1024
@@ -114,8 +115,11 @@ def _choose(
     if block is not None and rank is not None:
         return block, rank
     if values.size == 0:
-        return _SIDES[-1] if block is None else block, rank or 1
-    sides = [side for side in _SIDES if side < 2 * max(values.shape)] or [_SIDES[-1]]
+        return _LEAST_SIDE if block is None else block, rank or 1
+    # Blocks must be able to grow with n, or the index would save only a constant factor.
+    longest = min(2 * max(values.shape) - 1, max(_USUAL_MOST_SIDE, min(values.shape) // 4))
+    doublings = max(1, (longest // _LEAST_SIDE).bit_length())
+    sides = [_LEAST_SIDE << doubling for doubling in reversed(range(doublings))]
     options = []
     for candidate in sides if block is None else [block]:
         grid = Grid.of(values.shape, candidate)

@@ -44,8 +44,8 @@ class BlockModel:
     def fit(cls, b: Any, *, block: Block | None = None, rank: int | None = None) -> "BlockModel":
         """Find the factors by least squares, in O(rank²) passes over b.
 
-        Left out, `block` (16 to 256) and `rank` (1 to 4) are chosen from a sample: among the
-        pairs within twice the best error, the one with the greatest block^(1 / rank).
+        Left out, `block` (a power of two from 16 up) and `rank` (1 to 4) are chosen from a sample:
+        among the pairs within twice the best error, the one with the greatest block^(1 / rank).
 
         >>> b = np.outer(np.arange(40), np.arange(50) ** 2) + 7
         >>> BlockModel.fit(b)

@@ -29,8 +29,8 @@ def small_entry_product(
     """The min-plus product of two matrices of small whole numbers, in Õ(M n^ω) for entries up to M.
 
     `encoding="exponent"` puts the entries into the exponents of floats. That takes one ring
-    product up to M = 50 at n = 1000, and about (M / 50)² beyond. `"polynomial"` takes between 4M
-    and 8M products over a prime field. `"auto"` picks the cheaper. Only the spread within each row
+    product up to M = 50 at n = 1000, and about (M / 50)² beyond. `"polynomial"` takes at most 8M
+    products over a prime field. `"auto"` picks the cheaper. Only the spread within each row
     of a and each column of b counts; one that needs over a million products raises ValueError.
 
     `ring="strassen"` multiplies with ω = log₂ 7. It subtracts, so it needs polynomials. BLAS has

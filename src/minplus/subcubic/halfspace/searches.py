@@ -1,11 +1,12 @@
 """The three searches that the paper's phases need."""
 
+import functools
 import itertools
 
 import numpy as np
 
 from minplus.runtime.memory import require_memory
-from minplus.runtime.sizes import spans
+from minplus.runtime.sizes import ceil_div, spans
 from minplus.runtime.threads import run_tasks
 from minplus.subcubic.halfspace.batch import COLLECT, FAR, MINIMISE, RELAX, Job, Lines
 from minplus.subcubic.halfspace.geometry import Geometry
@@ -36,19 +37,22 @@ def _search(
     job = Job(action, margin, geometry.shift, geometry.entries, *tables)
     sides, dimension = (geometry.points, geometry.queries), geometry.dimension
     height, width = (int((side.cuts[1:] - side.cuts[:-1]).max()) for side in sides)
-    (rows, inner), groups = job.heights.shape, len(geometry.queries.cuts) - 1
-    row_step = min(_ROWS_PER_TASK, rows, 1 + STEPS_PER_TASK // (inner * width))
-    group_step = 1 + STEPS_PER_TASK // (row_step * inner * width)
-    tasks = list(itertools.product(spans(rows, row_step), spans(groups, group_step)))
+    rows, (point_groups, query_groups) = len(job.heights), (len(side.cuts) - 1 for side in sides)
+    row_step = min(_ROWS_PER_TASK, rows, 1 + STEPS_PER_TASK // (height * width))
+    blocks = 1 + STEPS_PER_TASK // (row_step * height * width)
+    query_spans = spans(query_groups, ceil_div(blocks, point_groups))
+    tasks = list(itertools.product(spans(rows, row_step), query_spans))
+    waves = spans(point_groups, blocks)  # these share their results, so they take turns
     counts = []
 
-    def task(number: int, worker: int) -> None:
+    def task(wave: tuple[int, int], number: int, worker: int) -> None:
         buffers = _lines(height, dimension), _lines(width, dimension)
         index = INDEXES[min(dimension, 2)].Index.allocate(height, width, dimension)
-        counts.append(sweep(job, sides, buffers, index, *tasks[number]))
-        run.advance(1 / len(tasks))
+        counts.append(sweep(job, sides, buffers, index, *tasks[number], wave))
+        run.advance(1 / len(tasks) / len(waves))
 
-    run_tasks(task, len(tasks), run.threads)
+    for wave in waves:
+        run_tasks(functools.partial(task, wave), len(tasks), run.threads)
     steps, visits = map(sum, zip(*counts, strict=True))
     run.count(nodes_visited=steps, triples_listed=0 if action == MINIMISE else visits)
 

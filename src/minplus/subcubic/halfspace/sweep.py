@@ -74,12 +74,13 @@ def sweep(
     buffers: tuple[Lines, Lines],
     index: Any,
     rows: tuple[int, int],
-    groups: tuple[int, int],
+    query_groups: tuple[int, int],
+    point_groups: tuple[int, int],
 ) -> tuple[int, int]:
-    """Search a range of rows against all blocks of a range of query groups."""
+    """Search a range of rows against a rectangle of blocks."""
     steps, visits = 0, 0
-    for query_group in range(groups[0], groups[1]):
-        for point_group in range(len(sides[0].cuts) - 1):
+    for query_group in range(query_groups[0], query_groups[1]):
+        for point_group in range(point_groups[0], point_groups[1]):
             points = _load_lines(sides[0], point_group, query_group, buffers[0])
             queries = _load_lines(sides[1], query_group, point_group, buffers[1])
             if len(points.names) == 0:

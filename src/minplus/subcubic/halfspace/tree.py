@@ -1,8 +1,9 @@
 """Rank 2 and up: a k-d tree on the vectors, whose nodes also know their lowest height.
 
 The tree depends on the block alone and serves every row, which only refreshes the heights. A node
-is skipped if the lowest corner of its box is outside the half-space. A query examines
-O(Δ^(1 - 1/d) + k) nodes when the points fill a box evenly near its boundary, and O(Δ) at worst.
+is skipped if the lowest corner of its box is outside the half-space. A query examines about
+Δ^(1 - 1/d) + k nodes if the vectors fill a box evenly and the heights vary smoothly, far fewer if
+the heights are random, and O(Δ) at worst.
 """
 
 from typing import NamedTuple
