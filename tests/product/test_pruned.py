@@ -97,10 +97,25 @@ def test_values_at_the_lane_limits(rng, dtype, spread, lane, semiring):
                 matrix = np.where(rng.random((100, 1)) < rng.choice([0, 0.1, 1]), wild, smooth)
                 matrix = with_holes(rng, matrix, holes, semiring)
                 matrix[0, :2] = 0, top
+                matrix[1] = marker(dtype, semiring)  # or one k might bound every result
                 matrices.append(matrix)
             a, b = matrices[0], matrices[1].T.copy()
             assert plan_of(a, b, semiring=semiring).lane == lane
             assert_matches_naive(a, b, semiring, method="pruned")
+
+
+@pytest.mark.parametrize(("semiring", "sign"), [("min-plus", 1), ("max-plus", -1)])
+def test_entries_too_large_to_win_are_clipped_into_narrow_lanes(rng, semiring, sign):
+    a = (bowl(rng, 150, 150) * 60_000).astype(np.int32)
+    a[rng.random(a.shape) < 0.3] += 2**16 * 5
+    a += 8_000
+    a[:, 70] = 16_000
+    np.fill_diagonal(a, 0)
+    b = a.T.copy()
+    assert plan_of(sign * a, sign * b, semiring=semiring).lane == "int16"
+    assert_matches_naive(sign * a, sign * b, semiring, method="pruned")
+    a[149] = np.where(np.arange(150) == 3, 0, 10**6)  # a row that the sample misses
+    assert_matches_naive(sign * a, sign * b, semiring, method="pruned")
 
 
 @pytest.mark.parametrize("dtype", [np.int32, np.float64])

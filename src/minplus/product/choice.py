@@ -75,7 +75,7 @@ def _probe_cost(pair: Pair) -> float:
 def arrange(job: Job, pair: Pair) -> "Arrangement | None":
     """None if the integers are too large for the pruned engine."""
     from minplus.product.pruned.arrangement import Arrangement
-    from minplus.product.pruned.sides import Lanes
+    from minplus.product.pruned.lanes import Lanes
 
     lanes = Lanes.of(pair)
     return None if lanes is None else Arrangement.of(pair, lanes, job.memo, job.threads)

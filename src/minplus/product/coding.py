@@ -42,7 +42,7 @@ def to_lanes(values: vec.Vector, offset: vec.Vector, rule: tuple, lane: np.ndarr
     marker, absent, maximise = rule
     wide = vec.widen(values, lane)
     centred = vec.subtract(offset, wide) if maximise else vec.subtract(wide, offset)
-    centred = vec.add(centred, 0)  # no -0.0
+    centred = vec.minimum(vec.add(centred, 0), absent)  # no -0.0, and nothing wraps into the lane
     return vec.select(vec.equal(values, marker), absent, vec.convert(centred, lane))
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from minplus.product.pair import Memo, Pair
 from minplus.product.pruned.engine import multiply_prepared
-from minplus.product.pruned.sides import Lanes, Lines, RightSide
+from minplus.product.pruned.lanes import Lanes
+from minplus.product.pruned.sides import Lines, RightSide
 from minplus.runtime.layout import contiguous, transpose_into
 from minplus.runtime.memory import require_memory
 from minplus.runtime.sizes import round_up

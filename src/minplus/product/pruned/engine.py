@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from minplus.product.pruned.bounds import TABLE_LINES
+from minplus.product.pruned.lanes import Lanes
 from minplus.product.pruned.packing import unpack_rows
 from minplus.product.pruned.search import search_strip
-from minplus.product.pruned.sides import Lanes, Lines, Packer, RightSide, padded
+from minplus.product.pruned.sides import Lines, Packer, RightSide, padded
 from minplus.product.pruned.state import Scratch
 from minplus.product.survey import Survey
 from minplus.runtime.memory import aligned_empty
