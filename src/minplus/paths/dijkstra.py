@@ -40,9 +40,9 @@ def _drop_top(keys: Any, nodes: Any, slots: Any, last: int, padding: Any) -> Non
         child = 4 * slot + 1
         # Arithmetic instead of branches, which would be mispredicted half the time.
         children = keys[child:]
-        left, right = np.int64(children[1] < children[0]), 2 + np.int64(children[3] < children[2])
+        left, right = int(children[1] < children[0]), 2 + int(children[3] < children[2])
         low, high = min(children[0], children[1]), min(children[2], children[3])
-        child += left + (right - left) * np.int64(high < low)
+        child += left + (right - left) * int(high < low)
         moved = nodes[child]
         keys[slot], nodes[slot], slots[np.uint32(moved)] = min(low, high), moved, slot
         slot = child

@@ -31,7 +31,7 @@ _LARGEST = {FLOAT32: float(np.finfo(FLOAT32).max) / 8, FLOAT64: float(np.finfo(F
 def _split(arcs: Arcs, no_through: np.ndarray) -> tuple[Arcs, np.ndarray]:
     """Move the outgoing arcs of each marked node to a new node that nothing enters."""
     starts = np.arange(arcs.size)
-    extra = np.count_nonzero(no_through)
+    extra = int(no_through.sum())
     starts[no_through] = arcs.size + np.arange(extra)
     return Arcs.from_list(arcs.size + extra, starts[arcs.tails()], arcs.heads, arcs.weights), starts
 

@@ -67,7 +67,7 @@ def _grow_tree(
     for node in range(len(row)):
         parents[node], slacks[node] = -1, np.inf
         is_reachable = row[node] != unreachable
-        reachable += np.int64(is_reachable)
+        reachable += int(is_reachable)
         largest = max(largest, abs(np.float64(row[node])) if is_reachable else 0.0)
     most_slack = near * largest if near < np.inf else near
     queue[0], slacks[source] = source, _IN_TREE
@@ -82,7 +82,7 @@ def _grow_tree(
         first, reached = np.uint64(offsets[leaving]), row[tail]
         for arc in range(first, np.uint64(offsets[leaving + 1])):
             head = np.uint32(heads[arc]) if len(heads) else np.uint32(arc - first)
-            slack = abs(np.float64(reached + weights[arc] - row[head]))
+            slack: float = abs(np.float64(reached + weights[arc] - row[head]))
             if slack > most_slack or not slack < slacks[head] or weights[arc] == no_arc:
                 continue
             if len(usable) and not usable[tail, head >> 3] >> (head & 7) & 1:

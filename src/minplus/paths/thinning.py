@@ -43,7 +43,7 @@ def _list_within(
         while found:
             head = np.uint64(column + vec.lowest_bit(found))
             heads[np.uint64(count)], weights[np.uint64(count)] = head, matrix[tail, head]
-            count += np.int64(np.int64(head) != tail)
+            count += int(np.int64(head) != tail)
             found &= found - 1
     return count
 
@@ -58,7 +58,7 @@ def _drop_detoured(
         lightest, reach = done, weights[done]
         for arc in range(np.uint64(done), np.uint64(count)):
             if weights[arc] < reach:
-                lightest, reach = np.int64(arc), weights[arc]
+                lightest, reach = int(np.int64(arc)), weights[arc]
         middle = heads[lightest]
         heads[lightest], weights[lightest] = heads[done], weights[done]
         heads[done], weights[done] = middle, reach
@@ -68,7 +68,7 @@ def _drop_detoured(
             head, weight = heads[arc], weights[arc]
             heads[np.uint64(kept)], weights[np.uint64(kept)] = head, weight
             rest = onward[np.uint32(head)]
-            kept += np.int64((reach + rest >= weight) | (rest == absent))
+            kept += int((reach + rest >= weight) | (rest == absent))
         count = kept
     return count
 

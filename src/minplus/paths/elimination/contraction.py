@@ -128,7 +128,7 @@ def _drop_detoured(
         mark[other] = kept if vec.bits(stays) else -1
         others[link], others[kept] = others[kept], other
         store_pair(own, kept, vec.select(stays, both, nothing))
-        kept += np.int64(vec.bits(stays) != 0)
+        kept += int(vec.bits(stays) != 0)
     nodes[DEGREE, pivot] = kept
 
 
@@ -160,7 +160,7 @@ def _bypass(
         through = vec.minimum(vec.add(step, load_pair(own, onward)), absent)
         neighbours[np.uint64(end)] = others[onward]
         store_pair(weights, end, through)
-        end += np.int64((seen[others[onward]] != visit) & (vec.least(through) < absent))
+        end += int((seen[others[onward]] != visit) & (vec.least(through) < absent))
     degree[node] = end - first[node]
     return pool_end
 

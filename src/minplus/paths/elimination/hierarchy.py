@@ -118,8 +118,9 @@ def build_hierarchy(
     keys = table[_LEVEL, removed] * (in_degrees.max(initial=0) + 1) + in_degrees[removed]
     places = np.empty(size, np.int32)
     places[np.concatenate([members, removed[np.argsort(keys, kind="stable")]])] = np.arange(size)
-    up, down = (
-        Arcs.from_list(size, *places[ends[side, :, :count]], weights[side, :count].astype(lane))
-        for side, count in enumerate(counts)
-    )
-    return Hierarchy(places, up, down)
+
+    def arcs(side: int) -> Arcs:
+        tails, heads = places[ends[side, :, : counts[side]]]
+        return Arcs.from_list(size, tails, heads, weights[side, : counts[side]].astype(lane))
+
+    return Hierarchy(places, arcs(OUT), arcs(IN))

@@ -49,7 +49,7 @@ def list_shared(nodes: np.ndarray, neighbours: np.ndarray, node: Any) -> int:
     first, count = nodes[FIRST, node], 0
     for link in range(np.uint64(first), np.uint64(first + nodes[DEGREE, node])):
         shared[np.uint64(count)] = link
-        count += np.int64(mark[neighbours[link]] >= 0)
+        count += int(mark[neighbours[link]] >= 0)
     return count
 
 

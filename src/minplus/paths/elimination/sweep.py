@@ -58,7 +58,7 @@ def _cross_matrix(core: np.ndarray, labels: np.ndarray, gates: Any, row: Any, ab
         count = 0
         for node in range(np.uint64(size)):
             gates[np.uint64(count)] = node
-            count += np.int64(labels[node, lane] < absent)
+            count += int(labels[node, lane] < absent)
         for column in range(0, stride, _CORE_WIDTH):
             best = vec.splat(row, absent, _CORE_WIDTH)
             for gate in gates[:count]:
