@@ -34,7 +34,7 @@ def share_visited(a, b):
         a, b, semiring="min-plus", method="pruned", model=None, dtype=None, out=None, threads=None
     )
     pair = Pair.surveyed(read_only(a), read_only(b), job.semiring, job.threads, job.memo)
-    arrangement = arrange(job, pair)
+    arrangement = arrange(pair, job.memo, job.threads)
     work = arrangement.multiply(pair, job.memo, np.empty_like(a), None, job.threads, lambda _: None)
     return work[SUMS] * arrangement.lanes.side / len(a) ** 3
 

@@ -5,6 +5,8 @@ import pytest
 from minplus import shortest_paths
 from minplus.paths import floyd_warshall, methods, thinning
 from minplus.paths.elimination import contraction, plan
+from minplus.product import choice
+from minplus.runtime.lanes import INTEGER_LANES
 
 # Each way names a method, and the cut-offs to move so that its clever path runs on tiny graphs.
 WAYS = {
@@ -22,6 +24,14 @@ WAYS = {
     "floyd-warshall": (
         "floyd-warshall",
         [(floyd_warshall, "_ONE_BLOCK", 0), (floyd_warshall, "_PIVOTS", 3)],
+    ),
+    "floyd-warshall-pruned": (
+        "floyd-warshall",
+        [
+            (choice, "PROBE_SHARE", 1e18),
+            (choice, "WORTH_PRUNING", 0),
+            (floyd_warshall, "INTEGER_LANES", INTEGER_LANES[2:]),
+        ],
     ),
     "elimination-closed-core": (
         "elimination",

@@ -10,7 +10,10 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from minplus import Graph, read_graph, shortest_paths
+from minplus.paths import floyd_warshall
 from minplus.paths.solver import prepare
+from minplus.product import choice
+from minplus.product.pruned.arrangement import Arrangement
 from tests.paths.naive_paths import naive_matrix
 
 METHODS = ["auto", "floyd-warshall", "elimination", "dijkstra"]
@@ -72,6 +75,19 @@ def test_every_method_and_thread_count(rng, name):
         assert len(nodes) == np.isfinite(expected).sum() - len(graph)
         last_steps = expected[sources, before] + matrix[before, nodes]
         np.testing.assert_allclose(last_steps, expected[sources, nodes], rtol=1e-13)
+
+
+@pytest.mark.parametrize("name", ["metric", "squared", "negative complete", "real grid"])
+def test_floyd_warshall_prunes_large_blocks(rng, monkeypatch, name):
+    pruned, relax = [], Arrangement.relax
+    monkeypatch.setattr(Arrangement, "relax", lambda *given: pruned.append(relax(*given)))
+    monkeypatch.setattr(floyd_warshall, "may_prune", lambda side, lane: side > 100)
+    monkeypatch.setattr(floyd_warshall, "INTEGER_LANES", floyd_warshall.INTEGER_LANES[2:])
+    monkeypatch.setattr(choice, "WORTH_PRUNING", 0)
+    graph = GRAPHS[name](rng)
+    distances = shortest_paths(graph, method="floyd-warshall", threads=3).distances
+    np.testing.assert_allclose(distances, naive_matrix(graph.to_dense()), rtol=1e-13)
+    assert len(pruned) >= 8
 
 
 @pytest.mark.parametrize("method", METHODS)

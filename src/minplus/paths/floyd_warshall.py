@@ -1,5 +1,6 @@
 """Blocked Floyd-Warshall, whose work is min-plus products in the narrowest lanes that are exact."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from minplus.paths.arcs import Arcs
 from minplus.paths.conversion import convert_rows
 from minplus.paths.problem import Problem
-from minplus.product.relax import relax
+from minplus.product.relax import may_prune, relax, relax_pruning
 from minplus.runtime import vector as vec
 from minplus.runtime.arrays import read_only
 from minplus.runtime.host import VECTOR_BYTES
@@ -17,12 +18,13 @@ from minplus.runtime.jit import inline, kernel
 from minplus.runtime.lanes import INTEGER_LANES, lane_absent
 from minplus.runtime.memory import aligned_empty, require_memory
 from minplus.runtime.progress import progress_bar
-from minplus.runtime.sizes import round_up, spans
+from minplus.runtime.sizes import ceil_div, round_up, spans
 from minplus.runtime.threads import run_tasks
 
 _ONE_BLOCK = 320  # up to this size, products cost more to set up than they save
 _PIVOTS = 256  # the most that are closed at a time
 _PIVOTS_IN_REGISTERS = 8
+_PARTS = 3  # halves would prune better, but the copy of one takes too much memory
 _ENTRIES_PER_TASK = 2**18
 # Nanoseconds for one sum on one thread.
 _SUM_COSTS = {"u1": 0.008, "u2": 0.016, "i4": 0.03, "f4": 0.055, "i8": 0.1, "f8": 0.1}
@@ -71,7 +73,7 @@ def _close_block(block: np.ndarray, size: int) -> None:
             _relax_row(block, size, row, first, stop)
 
 
-def _close(matrix: np.ndarray, threads: int, advance: Callable[[float], None]) -> None:
+def _close_densely(matrix: np.ndarray, threads: int, advance: Callable[[float], None]) -> None:
     size = len(matrix)
     step = size if size <= _ONE_BLOCK else min(_PIVOTS, round_up(size, 256) // 8)
     # Rows are whole vectors, plus a cache line to keep them out of each other's cache sets.
@@ -87,7 +89,28 @@ def _close(matrix: np.ndarray, threads: int, advance: Callable[[float], None]) -
         else:
             relax(pivots, closed, pivots, threads=threads)
             relax(matrix, matrix[:, start:stop], pivots, threads=threads)
-        advance((stop - start) / size)
+        advance((stop - start) * size**2)
+
+
+def _close(matrix: np.ndarray, threads: int, advance: Callable[[float], None]) -> None:
+    """Close in a few large blocks if their products could be pruned; `advance` counts sums."""
+    side = ceil_div(len(matrix), _PARTS)
+    if side < 2 or not may_prune(side, matrix.dtype):
+        return _close_densely(matrix, threads, advance)
+    parts = [slice(*span) for span in spans(len(matrix), side)]
+
+    def through(pivots: slice, rows: slice, columns: slice) -> None:
+        a, b = matrix[rows, pivots], matrix[pivots, columns]
+        relax_pruning(matrix[rows, columns], a, b, threads=threads)
+        advance(a.size * b.shape[1])
+
+    for pivots in parts:
+        others = [part for part in parts if part != pivots]
+        _close(matrix[pivots, pivots], threads, advance)
+        for part in others:
+            through(pivots, pivots, part)
+        for rows, columns in itertools.product(others, [*others, pivots]):
+            through(pivots, rows, columns)
 
 
 def _row_blocks(size: int) -> list[slice]:
@@ -166,7 +189,7 @@ def floyd_warshall(
             require_memory(need, f"Floyd-Warshall on {size} nodes", 'use method="auto"')
             rows = aligned_empty((size, size), lane)
         _load(arcs, rows, threads)
-        with progress_bar(progress, 1, "Floyd-Warshall") as advance:
+        with progress_bar(progress, size**3, "Floyd-Warshall") as advance:
             _close(rows[:, :size], threads, advance)
         if lane == lanes[-1] or _lost_nothing(arcs, rows[:, :size]):
             return ClosedMatrix("floyd-warshall", rows, lane_absent(lane))

@@ -3,6 +3,7 @@
 Costs are in units of one lane byte added and compared by the dense kernel.
 """
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ import numpy as np
 from minplus.product.centring import choose_coding
 from minplus.product.coding import Coding
 from minplus.product.job import Job
-from minplus.product.pair import Pair
+from minplus.product.pair import Memo, Pair
 from minplus.runtime.memory import available_memory
 
 if TYPE_CHECKING:
@@ -60,39 +61,40 @@ def _sum_cost(lane: np.dtype, compare_bits: bool = False) -> int:
     )
 
 
-def _dense_cost(pair: Pair, coding: Coding | None) -> float:
+def _dense_cost(sides: tuple[int, int, int], coding: Coding | None) -> float:
     per_sum = 64 if coding is None else _sum_cost(coding.lane, coding.compare_bits)
-    return pair.a.size * pair.b.shape[1] * per_sum
+    return math.prod(sides) * per_sum
 
 
-def _probe_cost(pair: Pair) -> float:
-    (rows, depth), columns = pair.a.shape, pair.b.shape[1]
-    fixed, per_line, per_entry = _PROBE_COST
-    tiles = 2 * _BANDS**2 * 64**2 * depth * _sum_cost(pair.a.dtype)
-    return fixed + per_line * (rows + depth + columns) + per_entry * _BANDS * 64 * depth + tiles
+def repays_probe(sides: tuple[int, int, int], dtype: np.dtype, coding: Coding | None) -> bool:
+    """Whether looking for structure costs little beside the dense product of these sides."""
+    (fixed, per_line, per_entry), depth = _PROBE_COST, sides[1]
+    tiles = 2 * _BANDS**2 * 64**2 * depth * _sum_cost(dtype)
+    probe = fixed + per_line * sum(sides) + per_entry * _BANDS * 64 * depth + tiles
+    return probe <= PROBE_SHARE * _dense_cost(sides, coding)
 
 
-def arrange(job: Job, pair: Pair) -> "Arrangement | None":
+def arrange(pair: Pair, memo: Memo, threads: int) -> "Arrangement | None":
     """None if the integers are too large for the pruned engine."""
     from minplus.product.pruned.arrangement import Arrangement
     from minplus.product.pruned.lanes import Lanes
 
     lanes = Lanes.of(pair)
-    return None if lanes is None else Arrangement.of(pair, lanes, job.memo, job.threads)
+    return None if lanes is None else Arrangement.of(pair, lanes, memo, threads)
 
 
 def estimate(
-    job: Job,
     pair: Pair,
     coding: Coding | None,
     arrangement: "Arrangement",
     witness: bool,
+    threads: int,
     bands: int = _BANDS,
 ) -> Estimate:
-    dense, lanes = _dense_cost(pair, coding), arrangement.lanes
-    work = arrangement.sample(pair, bands, job.threads)
+    dense, lanes = _dense_cost(pair.sides, coding), arrangement.lanes
+    work = arrangement.sample(pair, bands, threads)
     work[0] *= lanes.side  # blocks are kept for a whole band of rows
-    (rows, depth), columns = pair.a.shape, pair.b.shape[1]
+    rows, depth, columns = pair.sides
     search = float(np.sum(work * _SEARCH_COSTS)) * lanes.side * _sum_cost(lanes.dtype)
     moved = (rows * depth + depth * columns + rows * columns) * (4 if arrangement.transposed else 1)
     pruned = search * (2.2 if witness else 1) + moved * _MOVE_COST
@@ -109,7 +111,7 @@ def dense_coding(job: Job, pair: Pair) -> Coding | None:
 def choose(job: Job, pair: Pair, witness: bool) -> Choice:
     """The engine for one pair of matrices, under any method but "subcubic"."""
     if job.method == "pruned":
-        arrangement = arrange(job, pair)
+        arrangement = arrange(pair, job.memo, job.threads)
         if arrangement is None:
             raise OverflowError(
                 "method='pruned' needs sums that fit in int64 and lie within 2**62 of each other; "
@@ -119,12 +121,12 @@ def choose(job: Job, pair: Pair, witness: bool) -> Choice:
     coding = dense_coding(job, pair)
     if job.method == "dense":
         return Choice(coding, None, "it was asked for")
-    if _probe_cost(pair) > PROBE_SHARE * _dense_cost(pair, coding):
+    if not repays_probe(pair.sides, pair.a.dtype, coding):
         return Choice(coding, None, "the product is too small to repay looking for structure")
-    arrangement = arrange(job, pair)
+    arrangement = arrange(pair, job.memo, job.threads)
     if arrangement is None:
         return Choice(coding, None, "the integers are too large for bounds")
-    speed_up = estimate(job, pair, coding, arrangement, witness).speed_up
+    speed_up = estimate(pair, coding, arrangement, witness, job.threads).speed_up
     reason = f"a sample of tiles puts pruning at {speed_up:.2g}x the speed of dense"
     if speed_up < WORTH_PRUNING:
         return Choice(coding, None, reason)

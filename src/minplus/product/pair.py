@@ -27,9 +27,12 @@ class Memo:
         return self.store[self.context, name]
 
 
+NO_MEMO = Memo(None, None)
+
+
 @dataclass(frozen=True)
 class Pair:
-    """Two non-empty, validated C-order matrices of one working type."""
+    """Two non-empty, validated matrices of one working type, with contiguous rows."""
 
     a: np.ndarray
     b: np.ndarray
@@ -47,8 +50,15 @@ class Pair:
 
     def sampled(self, rows: np.ndarray, columns: np.ndarray) -> "Pair":
         """The product of some rows of A with some columns of B."""
-        a, b = self.a.take(rows, 0), self.b.take(columns, 1)
+        a, b = self.a[rows], self.b
+        # `take` is quicker, but would first copy the whole of a view.
+        b = b.take(columns, 1) if b.flags.c_contiguous else b[np.ix_(range(len(b)), columns)]
         return Pair(a, b, self.semiring, self.left.of_lines(rows), self.right.of_lines(columns))
+
+    @property
+    def sides(self) -> tuple[int, int, int]:
+        """Rows, inner dimension and columns."""
+        return len(self.a), len(self.b), self.b.shape[1]
 
     @property
     def maximise(self) -> bool:

@@ -114,10 +114,10 @@ def explain(
     plan = replace(
         plan, reason=choice.reason, lane=plan.lane if coding is None else coding.lane.name
     )
-    arrangement = choice.arrangement or arrange(job, pair)
+    arrangement = choice.arrangement or arrange(pair, job.memo, job.threads)
     if arrangement is None:
         return plan
-    share = estimate(job, pair, coding, arrangement, witness, bands=5).share
+    share = estimate(pair, coding, arrangement, witness, job.threads, bands=5).share
     plan = replace(plan, structure=_describe(arrangement), pruned_share=share)
     if choice.arrangement is None:
         return plan

@@ -40,11 +40,12 @@ def _survey_rows(
     columns, pitch = matrix.shape[1], by_column.shape[1]
     for row in range(rows[0], rows[1]):
         low, high = vec.splat(matrix, top, width), vec.splat(matrix, bottom, width)
+        start = row * (matrix.strides[0] // matrix.itemsize)
         for first in range(0, columns, width):
             if first + width <= columns:
-                values = vec.load(matrix, row * columns + first, width)
+                values = vec.load(matrix, start + first, width)
             else:
-                values = vec.load_partial(matrix, row * columns + first, columns - first, blank)
+                values = vec.load_partial(matrix, start + first, columns - first, blank)
             valid = vec.both(valid, vec.differs(values, opposite))
             whole = vec.both(whole, vec.equal(vec.floor(values), values))
             absent = vec.equal(values, marker)

@@ -129,12 +129,12 @@ def _cluster(features: np.ndarray, block: int, variance: float) -> np.ndarray | 
 def order_lines(
     matrix: np.ndarray, axis: int, block: int, marker: float, magnitude: float
 ) -> Ordering:
-    """Order the rows (axis 0) or columns (axis 1) of a C-order matrix for blocks of that size.
+    """Order the rows (axis 0) or columns (axis 1) of a matrix for blocks of that size.
 
     `magnitude` bounds its present entries. Takes O(n log² n) for n lines, whatever their length.
     """
     lines, length = matrix.shape[axis], matrix.shape[1 - axis]
-    steps = (length, 1) if axis == 0 else (1, lines)
+    steps = (matrix.strides[axis] // matrix.itemsize, matrix.strides[1 - axis] // matrix.itemsize)
     # Multiples of the golden ratio spread evenly, and fall in step with no period of the data.
     picks = ((np.arange(1, _PICKS + 1) * 0.6180339887498949 % 1) * length).astype(np.int64)
     features = np.empty((lines, _PICKS))

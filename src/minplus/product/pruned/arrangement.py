@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from minplus.product.pair import Memo, Pair
+from minplus.product.pair import NO_MEMO, Memo, Pair
 from minplus.product.pruned.engine import multiply_prepared
 from minplus.product.pruned.lanes import Lanes
 from minplus.product.pruned.sides import Lines, RightSide
@@ -16,7 +16,6 @@ from minplus.runtime.threads import run_tasks
 from minplus.structure.ordering import Ordering, order_lines
 
 _SMOOTHER = 2  # A must be this much smoother than B to repay transposing everything
-_FORGETFUL = Memo(None, None)
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Arrangement:
 
     def extra_bytes(self, pair: Pair, witness: bool) -> int:
         """The memory that the search needs besides the operands and the result."""
-        (rows, depth), columns, side = pair.a.shape, pair.b.shape[1], self.lanes.side
+        (rows, depth, columns), side = pair.sides, self.lanes.side
         bounded = round_up(depth, side) * round_up(rows if self.transposed else columns, side)
         copies = pair.a.nbytes + pair.b.nbytes + rows * columns * (pair.a.itemsize + 8 * witness)
         return bounded * self.lanes.dtype.itemsize * 9 // 8 + copies * self.transposed
@@ -66,11 +65,7 @@ class Arrangement:
         """Write the product to `out` and its witnesses to `indices`; return the work counted."""
         needed = self.extra_bytes(pair, indices is not None) + out.nbytes
         require_memory(needed, "the pruned product", "method='dense' needs only the result")
-        lanes, inner = self.lanes, Lines.of(self.inner.order, len(pair.b))
-        rows, columns = (
-            Lines.of(self.rows.order, len(out)),
-            Lines.of(self.columns.order, out.shape[1]),
-        )
+        lanes, (rows, inner, columns) = self.lanes, self._lines(pair)
         if not self.transposed:
             right = memo.recall(
                 ("blocks", lanes.dtype, lanes.limits.trusted),
@@ -93,15 +88,30 @@ class Arrangement:
             transpose_into(winners, indices, threads)
         return work
 
+    def relax(self, pair: Pair, out: np.ndarray, threads: int) -> None:
+        """Lower `out` to the product, never transposed. `out` may be either operand."""
+        rows, inner, columns = self._lines(pair)
+        right = RightSide.prepared(pair.b, pair.right, self.lanes, inner, columns, threads)
+        multiply_prepared(
+            pair.a, pair.left, self.lanes, rows, right, out, None, threads, lambda _: None, True
+        )
+
+    def _lines(self, pair: Pair) -> tuple[Lines, Lines, Lines]:
+        return (
+            Lines.of(self.rows.order, len(pair.a)),
+            Lines.of(self.inner.order, len(pair.b)),
+            Lines.of(self.columns.order, pair.b.shape[1]),
+        )
+
     def sample(self, pair: Pair, bands: int, threads: int) -> np.ndarray:
         """The work of the whole search, estimated from `bands` by `bands` of its tiles."""
-        (height, _), width = pair.a.shape, pair.b.shape[1]
+        height, _, width = pair.sides
         rows = self._spread(self.rows, height, bands, 0.31)
         columns = self._spread(self.columns, width, bands, 0.83)
         as_given = Ordering(None, 0)
         out = np.empty((len(rows), len(columns)), pair.a.dtype)
         work = replace(self, rows=as_given, columns=as_given).multiply(
-            pair.sampled(rows, columns), _FORGETFUL, out, None, threads, lambda _: None
+            pair.sampled(rows, columns), NO_MEMO, out, None, threads, lambda _: None
         )
         return work * (height * width / out.size)
 

@@ -16,9 +16,7 @@ from minplus.runtime.sizes import ceil_div, spans
 from minplus.runtime.threads import run_tasks
 
 STRIP_BANDS = 4  # neighbouring bands need mostly the same blocks of B, which then stay in cache
-_TASK_BYTES = (
-    2**36
-)  # lane bytes summed in a task if nothing is pruned; bounds the wait after Ctrl-C
+_TASK_BYTES = 2**36  # lane bytes that a task may sum; bounds the wait after Ctrl-C
 
 
 class Worker:
@@ -69,8 +67,12 @@ def multiply_prepared(
     indices: np.ndarray | None,
     threads: int,
     advance: Callable[[float], None],
+    merge: bool = False,
 ) -> np.ndarray:
-    """Write the product to `out` and its witnesses to `indices`; return the work counted."""
+    """Write the product to `out` and its witnesses to `indices`; return the work counted.
+
+    With `merge`, an entry of `out` that is lower stays.
+    """
     side, columns = lanes.side, right.columns
     bands = min(
         STRIP_BANDS,
@@ -88,11 +90,13 @@ def multiply_prepared(
     def multiply_strip(strip: int, number: int) -> None:
         worker, chosen = workers[number], rows.order[slice(*strips[strip])]
         worker.search(packer, chosen)
-        unpack_rows(worker.best, chosen, places, columns.in_order, offsets, rule, out)
+        unpack_rows(worker.best, chosen, places, columns.in_order, offsets, rule, out, merge)
         if worker.witnesses is not None:
             names, _, winners = worker.witnesses
             as_is = (np.int64(-1), names.dtype.type(names.size), False)
-            unpack_rows(winners, chosen, places, columns.in_order, no_offsets, as_is, indices)
+            unpack_rows(
+                winners, chosen, places, columns.in_order, no_offsets, as_is, indices, False
+            )
         advance(len(chosen) * len(columns))
 
     run_tasks(multiply_strip, len(strips), threads)

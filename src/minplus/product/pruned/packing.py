@@ -25,7 +25,7 @@ def pack_band(
     `in_order` promises that `columns` is 0, 1, 2, ... Padding is absent.
     """
     side = side_of(blocks)
-    pitch, count = source.shape[1], len(columns)
+    pitch, count = source.strides[0] // source.itemsize, len(columns)
     whole = count & -side
     for place in range(side):
         row = rows[min(place, len(rows) - 1)]
@@ -60,11 +60,16 @@ def unpack_rows(
     offsets: tuple[np.ndarray, np.ndarray],
     rule: tuple,
     out: np.ndarray,
+    merge: bool,
 ) -> None:
-    """out[rows[r], j] = best[r, places[j]] as values; `places` and the offsets are padded."""
+    """out[rows[r], j] = best[r, places[j]] as values; `places` and the offsets are padded.
+
+    With `merge`, an entry of `out` that is lower stays.
+    """
     pitch, count = best.shape[1], out.shape[1]
     for place in range(len(rows)):
         row = rows[place]
+        start = row * (out.strides[0] // out.itemsize)
         for first in range(0, count, _STEP):
             if in_order:
                 values = vec.load(best, place * pitch + first, _STEP)
@@ -73,7 +78,10 @@ def unpack_rows(
                 values = vec.gather(best, place * pitch, vec.load(places, first, _STEP))
             offset = vec.add(vec.load(offsets[1], first, _STEP), offsets[0][row])
             restored = from_lanes(values, offset, rule, out)
+            if merge:
+                known = vec.load_partial(out, start + first, count - first, restored)
+                restored = vec.minimum(restored, known)
             if first + _STEP <= count:
-                vec.store(out, row * count + first, restored)
+                vec.store(out, start + first, restored)
             else:
-                vec.store_partial(out, row * count + first, count - first, restored)
+                vec.store_partial(out, start + first, count - first, restored)
