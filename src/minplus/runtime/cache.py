@@ -18,6 +18,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, config, serialize
+from numba.core.runtime import rtsys
 
 from minplus.runtime.host import VECTOR_BITS, VECTOR_REGISTERS
 
@@ -91,6 +92,11 @@ class KernelCache(caching.FunctionCache):
         prefix = os.path.join(self.cache_path, self._impl.filename_base)
         stamp = source_stamp(Path(function.__code__.co_filename))
         self._cache_file = _EntryFiles(prefix, stamp)  # type: ignore[assignment]
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Numba would first import all that compiling needs, which doubles a warm start.
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs a later compilation, not this job

@@ -13,21 +13,12 @@ from minplus.runtime.cache import KernelCache
 _OPTIONS = {"nogil": True, "fastmath": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _cached(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
-    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)  # type: ignore[call-overload]
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first call, without the GIL or reference counts; the caller owns all buffers."""
+    dispatcher: Any = numba.njit(**_OPTIONS, _nrt=False)(function)  # type: ignore[call-overload]
     with contextlib.suppress(RuntimeError, OSError):  # nowhere to write: go on uncached
         dispatcher._cache = KernelCache(function)
     return dispatcher
-
-
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile on first call, without the GIL or reference counts; the caller owns all buffers."""
-    return _cached(function, _nrt=False)
-
-
-def allocating_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A kernel that may create arrays, at the price of reference counting."""
-    return _cached(function, _nrt=True)
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:
