@@ -1,5 +1,6 @@
 """The markers of absent entries."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,11 @@ def infinity(dtype: DTypeLike, semiring: str = "min-plus") -> Any:
     (2147483647, -inf)
     """
     check_choice("semiring", semiring, SEMIRINGS)
-    kind: np.dtype = np.dtype(dtype)
+    return _marker(np.dtype(dtype), semiring)
+
+
+@functools.cache
+def _marker(kind: np.dtype, semiring: str) -> Any:
     if not has_marker(kind):
         raise TypeError(f"{kind} has no infinity; use a float type, int32, int64 or a masked array")
     if kind.kind == "f":

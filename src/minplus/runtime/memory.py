@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 _ALWAYS_FITS = 32 * 2**20  # below this, asking the system costs more than it can save
+_NO_CAP = 2**62  # older control groups give a huge number for none
 _CACHE_LINE = 64
 _PROC = Path("/proc")
 _CGROUPS = Path("/sys/fs/cgroup")
@@ -44,7 +45,7 @@ def _container_room() -> Iterator[int]:
         inner = Path(group.lstrip("/"))
         for folder in (root / inner, *(root / outer for outer in inner.parents)):
             limit = _field(folder / cap, "")
-            if limit is not None:
+            if limit is not None and limit < _NO_CAP:
                 cached = sum(
                     _field(folder / "memory.stat", f"{prefix}{state}_file ") or 0
                     for state in ("active", "inactive")

@@ -93,29 +93,14 @@ def positions(typing: Any, array: Any, count: Any) -> Any:
     )
 
 
-def _store(array: Any, vector: Vector, streaming: bool) -> Any:
+@operation
+def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
     _require_storable(array, vector)
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
-        align = min(VECTOR_BITS, vector.count * vector.dtype.bitwidth) // 8 if streaming else 1
-        written = builder.store(
-            args[2], _pointer(context, builder, array, args, vector, None), align
-        )
-        if streaming:
-            written.set_metadata("nontemporal", builder.module.add_metadata([INT32(1)]))
+        builder.store(args[2], _pointer(context, builder, array, args, vector, None), align=1)
 
     return types.void(array, types.intp, vector), generate
-
-
-@operation
-def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
-    return _store(array, vector, streaming=False)
-
-
-@operation
-def stream(typing: Any, array: Any, index: Any, vector: Any) -> Any:
-    """Store past the cache. The address must be a multiple of the register size."""
-    return _store(array, vector, streaming=True)
 
 
 @operation

@@ -1,24 +1,14 @@
 """The partition of a matrix into blocks, which may be ragged."""
 
-import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from minplus.runtime.arrays import whole_number
+
 Block = int | Sequence[int | Sequence[int]]
-
-
-def whole_number(name: str, value: Any, least: int) -> int:
-    """Check a count-like argument."""
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
-    if number < least:
-        raise ValueError(f"{name} must be at least {least}, not {number}")
-    return number
 
 
 def _cuts(sizes: int | tuple[int, ...], length: int, axis: str) -> np.ndarray:

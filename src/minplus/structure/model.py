@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from minplus.runtime.arrays import as_numbers, first_position, read_only
+from minplus.runtime.arrays import as_numbers, first_position, read_only, whole_number
 from minplus.runtime.infinity import has_marker, infinity
 from minplus.runtime.memory import require_memory
 from minplus.structure.differences import difference_factors
 from minplus.structure.factors import LIMIT_BITS, Factors, magnitude
 from minplus.structure.fitting import fit_factors
-from minplus.structure.grid import Block, Grid, whole_number
+from minplus.structure.grid import Block, Grid
 from minplus.structure.snapshot import Snapshot, is_whole, read_matrix
 
 _DIFFERENCE_BLOCK = 16

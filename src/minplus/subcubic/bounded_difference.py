@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from minplus.runtime.arrays import first_position
+from minplus.runtime.arrays import first_position, whole_number
 from minplus.structure.differences import difference_factors, mixed_differences
-from minplus.structure.grid import Block, Grid, whole_number
+from minplus.structure.grid import Block, Grid
 from minplus.subcubic.operands import ABSENT, Operands
 from minplus.subcubic.parameters import OMEGA, Tuning, side
 from minplus.subcubic.phases import ModelledMatrix, multiply_modelled

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from minplus.runtime.arrays import whole_number
 from minplus.structure.fitting import fit_factors
-from minplus.structure.grid import Block, whole_number
+from minplus.structure.grid import Block
 from minplus.structure.model import BlockModel, integer_factors
 from minplus.subcubic.operands import ABSENT, Operands
 from minplus.subcubic.parameters import OMEGA, Tuning

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from minplus.runtime.arrays import first_position
+from minplus.runtime.arrays import first_position, whole_number
 from minplus.structure.factors import LIMIT, LIMIT_BITS, Factors
-from minplus.structure.grid import Grid, whole_number
+from minplus.structure.grid import Grid
 from minplus.subcubic.operands import ABSENT, Operands
 from minplus.subcubic.parameters import OMEGA, Tuning, side
 from minplus.subcubic.phases import ModelledMatrix, multiply_modelled

@@ -5,7 +5,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
-from minplus.structure.grid import whole_number
+from minplus.runtime.arrays import whole_number
 
 OMEGA = 2.373
 _ROUNDS_PER_RHO_LOG = 10

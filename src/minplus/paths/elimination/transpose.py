@@ -46,6 +46,9 @@ def write_rows(
     rows, columns = out.shape
     whole = columns - columns % _SIDE if rows == batch else 0
     for start in range(0, whole, _COLUMNS_AT_ONCE):
+        for place in places[start + _COLUMNS_AT_ONCE : start + 2 * _COLUMNS_AT_ONCE]:
+            for lane in range(0, batch, vec.lanes(labels, 2)):
+                vec.prefetch(labels, place * batch + lane)
         for lane in range(0, batch, _SIDE):
             for node in range(start, min(start + _COLUMNS_AT_ONCE, whole), _SIDE):
                 four = places[node:]
@@ -58,6 +61,8 @@ def write_rows(
                     )
                 )
                 corner = lane * columns + node
+                for line in range(_SIDE):
+                    vec.prefetch(out, corner + line * columns + _COLUMNS_AT_ONCE)
                 vec.store(out, corner, converted(a, limit, out, absent))
                 vec.store(out, corner + columns, converted(b, limit, out, absent))
                 vec.store(out, corner + 2 * columns, converted(c, limit, out, absent))
