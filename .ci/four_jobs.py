@@ -22,7 +22,7 @@ def command(line):
     return json.loads(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout)
 
 
-print(command("product grid.csv grid.csv"))
-print(command("paths roads.csv --from a --to c"))
-print(command("mode log.csv --column page --window 3"))
-print(command("subarray grid.csv"))
+assert command("product grid.csv grid.csv")["values"] == [[-7, -8], [3, -7]]
+assert command("paths roads.csv --from a --to c")["route"] == ["a", "b", "c"]
+assert command("mode log.csv --column page --window 3")["mode"] == [None, None, "y"]
+assert command("subarray grid.csv")["boxes"] == [{"sum": 5, "start": [1, 0], "stop": [2, 2]}]

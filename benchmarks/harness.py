@@ -1,6 +1,7 @@
 """Time contestants in turn in one process, and print Markdown tables."""
 
 import os
+import resource
 import statistics
 import time
 import tracemalloc
@@ -25,6 +26,12 @@ def wanted(name, only):
     return not only or name in only
 
 
+def timed(call):
+    start = time.perf_counter()
+    answer = call()
+    return time.perf_counter() - start, answer
+
+
 def race(contestants, agree=np.array_equal, rounds=5, patience=3.0):
     """The median seconds of each named call.
 
@@ -44,11 +51,16 @@ def race(contestants, agree=np.array_equal, rounds=5, patience=3.0):
     for _ in range(rounds):
         for name, call in contestants.items():
             if sum(times[name]) < patience:
-                start = time.perf_counter()
-                answer = call()
-                times[name].append(time.perf_counter() - start)
-                del answer
+                times[name].append(timed(call)[0])
     return {name: statistics.median(spent) for name, spent in times.items()}
+
+
+def peak_memory():
+    """Linux counts kilobytes, and would carry the parent's peak into ru_maxrss."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def extra_memory(multiply, a, b):

@@ -3,7 +3,6 @@
 import gzip
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,12 @@ from benchmarks.harness import (
     THREADS,
     data_path,
     duration,
+    peak_memory,
     print_header,
     print_row,
     race,
     ratio,
+    timed,
     wanted,
 )
 from benchmarks.modes_mo import mo_modes
@@ -79,12 +80,6 @@ def bincount_loop(codes, starts, stops):
         winners[query] = tally.argmax()
         counts[query] = tally[winners[query]]
     return winners, counts
-
-
-def timed(call):
-    start = time.perf_counter()
-    answer = call()
-    return time.perf_counter() - start, answer
 
 
 def arbitrary_ranges(name, values):
@@ -192,8 +187,7 @@ def print_large_job(kinds):
     starts, stops = random_ranges(len(values), len(values))
     our_ranges(values[:100], *random_ranges(100, 100), method="blocks")
     seconds, (modes, counts) = timed(lambda: our_ranges(values, starts, stops))
-    with open("/proc/self/status") as status:
-        peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024
+    peak = peak_memory()
     for query in range(5):
         present, tally = np.unique(values[starts[query] : stops[query]], return_counts=True)
         assert (modes[query], counts[query]) == (present[tally.argmax()], tally.max())

@@ -5,8 +5,6 @@ built beforehand, and its time is that of its fastest call without conversion of
 peers are first compared on a sample of the work, and the best then runs in full.
 """
 
-import time
-
 import igraph
 import networkit
 import numpy as np
@@ -23,6 +21,7 @@ from benchmarks.harness import (
     print_row,
     race,
     ratio,
+    timed,
     wanted,
 )
 from minplus.runtime.threads import run_tasks
@@ -157,12 +156,6 @@ def as_rows(answer, size):
 def agree(ours, theirs):
     rows = as_rows(theirs, ours.shape[1])
     return all(np.allclose(*pair, rtol=1e-12, atol=0) for pair in zip(ours, rows, strict=True))
-
-
-def timed(call):
-    start = time.perf_counter()
-    answer = call()
-    return time.perf_counter() - start, answer
 
 
 def fastest_peer(matrix, distances):

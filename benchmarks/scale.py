@@ -3,9 +3,7 @@
 import itertools
 import os
 import pickle
-import resource
 import tempfile
-import time
 from pathlib import Path
 from unittest import mock
 
@@ -18,10 +16,12 @@ from benchmarks.harness import (
     THREADS,
     data_path,
     duration,
+    peak_memory,
     print_header,
     print_row,
     race,
     ratio,
+    timed,
     wanted,
 )
 from minplus.interop import zarr_store
@@ -43,11 +43,6 @@ def street_grid(side):
     return minplus.Graph.from_indices(
         range(nodes.size), tails[kept], heads[kept], lengths, directed=False
     )
-
-
-def timed(call):
-    start = time.perf_counter()
-    return call(), time.perf_counter() - start
 
 
 def size_on_disk(folder):
@@ -106,14 +101,6 @@ def overhead(folder):
         print_row(name, duration(seconds), ratio(seconds / times["`shortest_paths`"]))
 
 
-def peak_memory():
-    """Linux counts kilobytes, and would carry the parent's peak into ru_maxrss."""
-    status = Path("/proc/self/status")
-    if status.exists():
-        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
 def beyond_memory(folder):
     graph = street_grid(160)
     sample = list(range(0, len(graph), 1009))
@@ -121,7 +108,7 @@ def beyond_memory(folder):
     prepare(street_grid(40), method="elimination").rows([0])  # workers load kernels, not compile
     with loopback_cluster(2, WORKER_MEMORY) as client:
         workers = client.run(os.getpid)
-        stored, seconds = timed(lambda: minplus.write_distances(graph, folder, scheduler=client))
+        seconds, stored = timed(lambda: minplus.write_distances(graph, folder, scheduler=client))
         assert client.run(os.getpid) == workers, "a worker ran out of memory"
         peak = max(client.run(peak_memory).values())
     assert np.array_equal(stored.distances.oindex[sample], expected)
@@ -139,7 +126,7 @@ def rates(folder):
     prepare(street_grid(40), method="elimination").rows([0])
     for side, dtype in ((317, "int32"), (317, "float64"), (1000, "float64")):
         graph = street_grid(side)
-        solver, preparing = timed(lambda g=graph, t=dtype: prepare(g, dtype=t, threads=THREADS))
+        preparing, solver = timed(lambda g=graph, t=dtype: prepare(g, dtype=t, threads=THREADS))
         n, store = len(graph), Store(folder / f"{side}-{dtype}")
         height = zarr_store._chunk_rows(None, n, n * solver.dtype.itemsize)
         header = Header("", "", (n, n), dtype, height, "integer")
@@ -147,9 +134,9 @@ def rates(folder):
         computing, writing = [], []
         for chunk in np.linspace(0, header.chunk_count - 2, 3, dtype=int).tolist():
             sources = np.arange(n)[header.rows(chunk)]
-            rows, seconds = timed(lambda s=solver, at=sources: s.rows(at, 1))
+            seconds, rows = timed(lambda s=solver, at=sources: s.rows(at, 1))
             computing.append(seconds)
-            writing.append(timed(lambda s=store, a=(header, chunk, rows): s.write_chunk(*a))[1])
+            writing.append(timed(lambda s=store, a=(header, chunk, rows): s.write_chunk(*a))[0])
         check = minplus.shortest_paths(graph, sources=sources[:1], method="dijkstra", dtype=dtype)
         assert np.array_equal(check.distances[0], rows[0])
         print_row(

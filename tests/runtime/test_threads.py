@@ -1,6 +1,7 @@
 import os
 import signal
 import threading
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -76,3 +77,12 @@ def test_a_forked_child_gets_threads_of_its_own():
         os.wait()
     """
     assert run(code) == "True"
+
+
+def test_buffers_are_free_on_return_even_if_a_thread_never_woke():
+    for _ in range(200):
+        buffer = np.empty(2)
+        alive = weakref.ref(buffer)
+        run_tasks(buffer.__setitem__, 2, 4)
+        del buffer
+        assert alive() is None

@@ -43,8 +43,7 @@ def _multiply_pair(
     if job.method == "subcubic":
         from minplus.product.paper import multiply_subcubic
 
-        multiply_subcubic(job, pair, out, indices)
-        advance(out.size)
+        multiply_subcubic(job, pair, out, indices, advance)
         return
     choice = choose(job, pair, indices is not None)
     if choice.arrangement is not None:

@@ -8,8 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from minplus.product.survey import Survey, survey
+from minplus.runtime.sizes import spans
+from minplus.runtime.threads import run_tasks
 
 _Fact = TypeVar("_Fact")
+_GATHERED_ROWS = 512
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,18 @@ class Pair:
         right = memo.recall("survey", lambda: survey(b, semiring, threads, right=True))
         return cls(a, b, semiring, left, right)
 
-    def sampled(self, rows: np.ndarray, columns: np.ndarray) -> "Pair":
+    def sampled(self, rows: np.ndarray, columns: np.ndarray, threads: int) -> "Pair":
         """The product of some rows of A with some columns of B."""
-        a, b = self.a[rows], self.b
-        # `take` is quicker, but would first copy the whole of a view.
-        b = b.take(columns, 1) if b.flags.c_contiguous else b[np.ix_(range(len(b)), columns)]
+        a, b = self.a[rows], np.empty((len(self.b), len(columns)), self.b.dtype)
+        is_whole = self.b.flags.c_contiguous
+        parts = [slice(*span) for span in spans(len(b), _GATHERED_ROWS)]
+
+        def gather(part: int, _: int) -> None:
+            source = self.b[parts[part]]
+            # `take` is quicker, but would first copy the whole of a view.
+            b[parts[part]] = source.take(columns, 1) if is_whole else source[:, columns]
+
+        run_tasks(gather, len(parts), threads)
         return Pair(a, b, self.semiring, self.left.of_lines(rows), self.right.of_lines(columns))
 
     @property

@@ -1,5 +1,7 @@
 """Hand a product to the paper's algorithm, which works on int64 in min-plus."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from minplus.product.job import Job
@@ -21,7 +23,13 @@ def _as_min_plus(matrix: np.ndarray, name: str, pair: Pair) -> np.ndarray:
     return np.where(values == infinity(_INT64, pair.semiring), _ABSENT, -values)
 
 
-def multiply_subcubic(job: Job, pair: Pair, out: np.ndarray, indices: np.ndarray | None) -> None:
+def multiply_subcubic(
+    job: Job,
+    pair: Pair,
+    out: np.ndarray,
+    indices: np.ndarray | None,
+    advance: Callable[[float], None],
+) -> None:
     for operand, found in ((job.a, pair.left), (job.b, pair.right)):
         if not found.whole:
             operand.require_whole("method='subcubic'")
@@ -39,7 +47,7 @@ def multiply_subcubic(job: Job, pair: Pair, out: np.ndarray, indices: np.ndarray
         negated=pair.maximise,
         witness=indices is not None,
         threads=job.threads,
-        progress=False,
+        advance=lambda fraction: advance(fraction * out.size),
     )
     np.copyto(out, -values if pair.maximise else values, casting="unsafe")
     out[values == _ABSENT] = infinity(out.dtype, pair.semiring)

@@ -46,13 +46,14 @@ def run_tasks(
     error no further task starts, and none is running when it is raised.
     """
     indices = itertools.count()
+    lent = [task]  # taken back, or a cancelled job in the pool's queue would keep its buffers
     stopped = False
 
     def work(worker: int) -> None:
         nonlocal stopped
         try:
             while not stopped and (index := next(indices)) < count:
-                task(index, worker)
+                lent[0](index, worker)
                 if advance is not None:
                     advance(1)
         except BaseException:
@@ -72,6 +73,7 @@ def run_tasks(
         raise
     finally:
         errors = [other.exception() for other in others if not other.cancel()]
+        lent.clear()
     for error in errors:
         if error is not None:
             raise error

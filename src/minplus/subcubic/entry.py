@@ -1,6 +1,7 @@
 """What `matmul` and `matmul_witness` call for method="subcubic"."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from minplus.subcubic.low_rank import fitted
 from minplus.subcubic.operands import ABSENT, require_small, require_workspace
 from minplus.subcubic.parameters import OMEGA, Tuning
 from minplus.subcubic.phases import ModelledMatrix, multiply_modelled
-from minplus.subcubic.run import Run, start_run
+from minplus.subcubic.run import Run
 from minplus.subcubic.scans import first_witnesses
 from minplus.subcubic.tasks import over_rows
 
@@ -22,25 +23,26 @@ def multiply(
     negated: bool,
     witness: bool,
     threads: int | None,
-    progress: bool,
+    advance: Callable[[float], None],
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """The min-plus product of int64 matrices, and the lowest winning k if `witness`.
 
-    If `negated`, the operands came from max-plus, and the model describes -b.
+    If `negated`, the operands came from max-plus, and the model describes -b. `advance`
+    counts fractions of the work.
     """
     require_workspace(len(a), *b.shape)
     for matrix, name in ((a, "a"), (b, "b")):
         require_small(-matrix if negated else matrix, matrix != ABSENT, name)
     a, b = np.array(a), np.array(b)  # read-only operands would compile variants of their own
-    with start_run("subcubic product", "blas", threads, progress) as run:
-        if model is None:
-            right = fitted(b)
-        else:
-            factors = integer_factors(model)
-            right = ModelledMatrix(b, factors.negated() if negated else factors)
-        if witness:
-            return _with_witnesses(a, right, run)
-        return multiply_modelled(a, right, Tuning(), run), None
+    run = Run("blas", threads, advance)
+    if model is None:
+        right = fitted(b)
+    else:
+        factors = integer_factors(model)
+        right = ModelledMatrix(b, factors.negated() if negated else factors)
+    if witness:
+        return _with_witnesses(a, right, run)
+    return multiply_modelled(a, right, Tuning(), run), None
 
 
 def _with_witnesses(

@@ -111,7 +111,7 @@ class Arrangement:
         as_given = Ordering(None, 0)
         out = np.empty((len(rows), len(columns)), pair.a.dtype)
         work = replace(self, rows=as_given, columns=as_given).multiply(
-            pair.sampled(rows, columns), NO_MEMO, out, None, threads, lambda _: None
+            pair.sampled(rows, columns, threads), NO_MEMO, out, None, threads, lambda _: None
         )
         return work * (height * width / out.size)
 

@@ -31,7 +31,7 @@ class Worker:
         self.scratch = Scratch(
             tile=aligned_empty((side, side), lane),
             lowest=np.zeros((blocks, side), lane),
-            lines=np.zeros((5, side), lane),
+            lines=np.zeros((4, side), lane),
             masks=np.empty(side, np.int64),
             kept=np.empty(blocks, np.int64),
             promise=np.empty(blocks),

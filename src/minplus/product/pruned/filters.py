@@ -1,8 +1,8 @@
 """Three tests, each dearer and sharper than the last, that stand between a k and its sums.
 
 1. For the whole tile, a block of k falls if its bounds lose everywhere to one good k.
-2. If most blocks are left: for a row, a block falls unless some A[i, k] + floor[k] gets under
-   the row's worst entry so far.
+2. If most blocks are left: for a row, k stays only if A[i, k] + floor[k] gets under the row's
+   worst entry so far. The least of each term in a block settles most rows without reading A.
 3. For a row and a block, k stays only if A[i, k] + u[k] < max over j of (best[j] − v[j]).
 """
 
@@ -21,7 +21,6 @@ from minplus.product.pruned.state import (
     LIMITS,
     REFERENCE,
     ROW_TESTS,
-    SEED_KEYS,
     SEED_PLACES,
     THRESHOLDS,
     Limits,
@@ -98,15 +97,20 @@ def keep_blocks(
 
 @inline
 def seed_rows(
-    a: np.ndarray, b: np.ndarray, b_tables: np.ndarray, rows: int, count: int, scratch: Scratch
+    a: np.ndarray,
+    a_tables: np.ndarray,
+    b: np.ndarray,
+    b_tables: np.ndarray,
+    rows: int,
+    count: int,
+    scratch: Scratch,
 ) -> None:
-    """Record each row's least key in each block, and relax the row with its least key of all."""
+    """Bound each row's keys in each block, and relax it with the least key of its best block."""
     side = side_of(a)
     for place in range(count):
         block = scratch.kept[place]
-        a_block, floors, lowest = a[block], line(b_tables[block], FLOORS), scratch.lowest[place]
-        for row in range(rows):
-            lowest[row] = vec.least(vec.lane_add(line(a_block, row), floors))
+        floor = vec.least(line(b_tables[block], FLOORS))
+        set_line(scratch.lowest, place, vec.lane_add(line(a_tables[block], FLOORS), floor))
     keys, places = line(scratch.lowest, 0), vec.splat(a, 0, side)
     for place in range(1, count):
         lower = vec.less(line(scratch.lowest, place), keys)
@@ -114,12 +118,11 @@ def seed_rows(
             vec.select(lower, line(scratch.lowest, place), keys),
             vec.select(lower, place, places),
         )
-    set_line(scratch.lines, SEED_KEYS, keys)
     set_line(scratch.lines, SEED_PLACES, places)
     for row in range(rows):
         block = scratch.kept[int(scratch.lines[SEED_PLACES, row])]
         keys = vec.lane_add(line(a[block], row), line(b_tables[block], FLOORS))
-        k = vec.lowest_bit(vec.bits(vec.equal(keys, scratch.lines[SEED_KEYS, row]))) & (side - 1)
+        k = vec.lowest_bit(vec.bits(vec.equal(keys, vec.least(keys)))) & (side - 1)
         set_line(
             scratch.tile,
             row,
@@ -168,9 +171,12 @@ def list_candidates(
     if not trusted:
         scratch.masks[:] = -1 if side == 64 else (1 << side) - 1
         return pending
+    scratch.masks[:] = -1
     if by_floors:
         pending &= vec.bits(vec.less(line(scratch.lowest, place), line(scratch.lines, LIMITS)))
     scratch.work[ROW_TESTS] += vec.count_bits(pending)
+    if by_floors:
+        pending = _narrow(a_block, table[FLOORS], scratch.lines[LIMITS], pending, scratch.masks)
     # Separate loops, so that the long latency of one row's maximum overlaps with the next rows.
     unmeasured, column_terms = pending, line(table, COLUMN_TERMS)
     while unmeasured:
@@ -178,11 +184,7 @@ def list_candidates(
         unmeasured &= unmeasured - 1
         worst = vec.greatest(vec.subtract(line(scratch.tile, row), column_terms))
         scratch.lines[THRESHOLDS, np.uint64(row)] = _loosened(worst, slack)
-    scratch.masks[:] = -1
-    listed = _narrow(a_block, table[ROW_TERMS], scratch.lines[THRESHOLDS], pending, scratch.masks)
-    if by_floors:
-        return _narrow(a_block, table[FLOORS], scratch.lines[LIMITS], listed, scratch.masks)
-    return listed
+    return _narrow(a_block, table[ROW_TERMS], scratch.lines[THRESHOLDS], pending, scratch.masks)
 
 
 @inline

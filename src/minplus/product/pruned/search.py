@@ -24,6 +24,13 @@ from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 
 
+@inline
+def _prefetch_row(block: np.ndarray, row: int) -> None:
+    side = side_of(block)
+    for first in range(0, side, 16):  # a cache line of 32-bit lanes
+        vec.prefetch(block, row * side + first)
+
+
 @kernel
 def search_tile(
     a: np.ndarray,
@@ -45,7 +52,7 @@ def search_tile(
     scratch.work[BLOCKS_KEPT] += count
     by_floors, slack = needs_floors(count, len(a)), (limits.looseness, limits.margin)
     if by_floors:
-        seed_rows(a, b, b_tables, rows, count, scratch)
+        seed_rows(a, a_tables, b, b_tables, rows, count, scratch)
         for row in range(rows):
             set_limit(row, line(tile, row), floors, slack, scratch)
     for place in range(count):
@@ -55,17 +62,24 @@ def search_tile(
             a_block, b_tables[block], place, rows, slack, by_floors, limits.trusted, scratch
         )
         scratch.work[ROWS_RELAXED] += vec.count_bits(listed)
+        upcoming = scratch.kept[min(place + 1, count - 1)]
+        next_a, next_b = a[upcoming], b[upcoming]
+        lowered = listed if by_floors else 0
         while listed:
             row = vec.lowest_bit(listed)
             listed &= listed - 1
+            _prefetch_row(next_a, row)
+            _prefetch_row(next_b, row)
             best, mask = line(tile, row), scratch.masks[row]
             scratch.work[SUMS] += vec.count_bits(mask)
             while mask:
                 best = vec.minimum(row_sums(a_block, row, b_block, vec.lowest_bit(mask)), best)
                 mask &= mask - 1
             set_line(tile, row, best)
-            if by_floors:
-                set_limit(row, best, floors, slack, scratch)
+        while lowered:  # apart, so that no maximum waits behind a mispredicted branch
+            row = vec.lowest_bit(lowered)
+            lowered &= lowered - 1
+            set_limit(row, line(tile, row), floors, slack, scratch)
     return count
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 BLOCKS_KEPT, ROW_TESTS, ROWS_RELAXED, SUMS = range(4)  # the slots of Scratch.work
-LIMITS, THRESHOLDS, SEED_PLACES, SEED_KEYS, REFERENCE = range(5)  # the rows of Scratch.lines
+LIMITS, THRESHOLDS, SEED_PLACES, REFERENCE = range(4)  # the rows of Scratch.lines
 
 Slack = tuple[float, float]  # relative and absolute
 
@@ -21,8 +21,8 @@ class Limits(NamedTuple):
 
 class Scratch(NamedTuple):
     tile: np.ndarray  # (side, side)
-    lowest: np.ndarray  # (blocks, side): for each block kept, each row's least A + floor
-    lines: np.ndarray  # (5, side)
+    lowest: np.ndarray  # (blocks, side): for each block kept, each row's bound on A + floor
+    lines: np.ndarray  # (4, side)
     masks: np.ndarray  # (side,) int64
     kept: np.ndarray  # (blocks,) int64
     promise: np.ndarray  # (blocks,) float64
