@@ -64,4 +64,4 @@ def rank(rows: np.ndarray, low: int, high: int, row: int) -> int:
         base += half & ((np.int64(rows[np.uintp(base + half - 1)]) - row) >> 63)
         size -= half
     earlier = vec.bits(vec.less(vec.load(rows, base, _SCAN), row))
-    return base + min(vec.lowest_bit(~earlier), size)
+    return int(base + min(vec.lowest_bit(~earlier), size))
