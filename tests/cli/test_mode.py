@@ -43,7 +43,7 @@ def test_a_window_of_rows(mode):
     "saved",
     [
         FLIGHTS,
-        gzip.compress(FLIGHTS.encode()),
+        gzip.compress(FLIGHTS.encode(), mtime=0),
         FLIGHTS.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         "Departures\n\n" + FLIGHTS.replace(",", ";").replace("time;dest", " Time ; DEST"),
         FLIGHTS.replace("2024-01-", "1/").replace(" ", "/2024 "),

@@ -74,7 +74,6 @@ def test_labels_cannot_steer_the_terminal(run, write):
 
 
 def test_a_zarr_store(paths):
-    pytest.importorskip("zarr")
     from minplus import open_distances
 
     paths("-o", "d.zarr")

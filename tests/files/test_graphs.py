@@ -73,6 +73,19 @@ def test_a_tiny_square_table_says_how_it_was_read(write):
         assert read_graph(write("0 1 5\n1 0 3\n2 1 0\n")).edge_count == 6
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",A,B\nA,0,1\nB,2,0\nC,3,4\n",
+        "city,A,B\nA,0,1\nB,2,0\nC,3,4\n",
+        "city,A,B,C\nA,0,1,2\nB,2,0,1\n",
+    ],
+)
+def test_a_labelled_matrix_that_lacks_a_line_is_not_taken_for_edges(write, text):
+    with pytest.raises(ValueError, match="needs a square matrix"):
+        read_graph(write(text))
+
+
 def test_lookalike_labels_stay_apart_with_a_note(write):
     with pytest.warns(FileNote, match="'Bern' and 'BERN' look alike"):
         assert len(read_graph(write("Bern,Thun,1\nBERN,Chur,2\n"))) == 4

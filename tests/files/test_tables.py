@@ -157,6 +157,7 @@ def test_bad_or_ambiguous_dates(write, cells, message):
     [
         ("", "empty"),
         ("\n,,\n", "no data"),
+        (",,\n# only a comment", "no data"),
         ("a,b\n", "no data below"),
         ("a,b\n1,2\n3\n", "line 3: 1 field"),
         ("a,b\n1,2\n3,4,5\n", "line 3: 3 field.*quote"),
@@ -164,7 +165,7 @@ def test_bad_or_ambiguous_dates(write, cells, message):
         ("a,b\nx,1\ny,2\nTotal,3\n", "line 4: .*totals.*--skip-lines 4"),
         ("a,b\n,mm\nx,1\ny,2\n", "line 2: .*units"),
         ("a,b\n1,\0\x012\n", "NUL"),
-        (gzip.compress(b"a,b\n1,2\n")[:-6], "gzip"),
+        (gzip.compress(b"a,b\n1,2\n", mtime=0)[:-6], "gzip"),
         (b"PK\x03\x04rubbish", "xlsx or npz"),
         (b"\xd0\xcf\x11\xe0rubbish", "save as xlsx"),
     ],

@@ -17,7 +17,6 @@ from minplus.interop import scheduling, zarr_store
 from tests.interop.clusters import loopback_cluster
 from tests.naive import naive_product
 
-pytest.importorskip("zarr")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 
 

@@ -5,11 +5,10 @@ import uuid
 
 import numpy as np
 import pytest
+import zarr
 
 from minplus import Graph, NegativeCycleError, open_distances, shortest_paths, write_distances
 from minplus.interop import zarr_store
-
-zarr = pytest.importorskip("zarr")
 
 EDGES = ["a", "b", "c", "a"], ["b", "c", "é", "c"], [1, 0, -2, 5]
 SMALL = Graph.from_edges(*EDGES)

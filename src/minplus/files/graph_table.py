@@ -38,6 +38,9 @@ def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
         return True
     if edge_header(cells, columns) is not None:
         return False
+    fewer, more = sorted((set(across), set(down)), key=len)
+    if header and len(fewer) > 1 and fewer < more and corner not in more:
+        return True  # though not a square one: a row or a column is missing
     if not corner and len(across) == len(down) > 0:
         return True
     if cells.options.header is None and header and cells.widths[0] + 1 == cells.widths[1]:

@@ -53,7 +53,7 @@ def _without_comments(cells: Cells) -> Cells:
     comments[0] = False  # opening comments are gone already, so this is a header
     if not comments.any():
         return cells
-    rest = cells.take_rows(~comments)
+    rest = _not_empty(cells.take_rows(~comments))
     like_data = comments & (cells.widths == usual_width(rest))
     if like_data.any():
         line = cells.lines[like_data][0]

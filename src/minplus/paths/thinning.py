@@ -152,7 +152,7 @@ def thin(problem: Problem, threads: int) -> Problem:
     """The same problem on a short list of arcs, if its matrix can be thinned to one."""
     arcs = problem.arcs
     everyone = np.arange(arcs.size)
-    sample = everyone[:: max(arcs.size // _SAMPLE_ROWS, 1)]
+    sample = np.arange(0, arcs.size, max(arcs.size // _SAMPLE_ROWS, 1))
     bounds = (np.inf, np.inf)
     kept = _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1)
     if kept is None or len(kept.heads) > _LIGHT_ARCS * len(sample):

@@ -66,10 +66,13 @@ def _dense_cost(sides: tuple[int, int, int], coding: Coding | None) -> float:
     return math.prod(sides) * per_sum
 
 
-def repays_probe(sides: tuple[int, int, int], dtype: np.dtype, coding: Coding | None) -> bool:
-    """Whether looking for structure costs little beside the dense product of these sides."""
+def repays_probe(sides: tuple[int, int, int], lane: np.dtype, coding: Coding | None) -> bool:
+    """Whether looking for structure costs little beside the dense product.
+
+    `lane` is the widest that the search could run in.
+    """
     (fixed, per_line, per_entry), depth = _PROBE_COST, sides[1]
-    tiles = 2 * _BANDS**2 * 64**2 * depth * _sum_cost(dtype)
+    tiles = 2 * _BANDS**2 * 64**2 * depth * _sum_cost(lane)
     probe = fixed + per_line * sum(sides) + per_entry * _BANDS * 64 * depth + tiles
     return probe <= PROBE_SHARE * _dense_cost(sides, coding)
 
@@ -121,7 +124,8 @@ def choose(job: Job, pair: Pair, witness: bool) -> Choice:
     coding = dense_coding(job, pair)
     if job.method == "dense":
         return Choice(coding, None, "it was asked for")
-    if not repays_probe(pair.sides, pair.a.dtype, coding):
+    is_narrow = pair.is_integral and pair.left.spread + pair.right.spread < 2**30
+    if not repays_probe(pair.sides, np.dtype(np.int32) if is_narrow else pair.a.dtype, coding):
         return Choice(coding, None, "the product is too small to repay looking for structure")
     arrangement = arrange(pair, job.memo, job.threads)
     if arrangement is None:
