@@ -4,7 +4,17 @@ import argparse
 import importlib
 import os
 
-SUITES = ("product", "pruned", "subcubic", "paths", "modes", "subarray", "scale", "startup")
+SUITES = (
+    "product",
+    "pruned",
+    "subcubic",
+    "paths",
+    "modes",
+    "subarray",
+    "scale",
+    "sizes",
+    "startup",
+)
 
 
 def main():

@@ -63,12 +63,18 @@ def peak_memory():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def extra_memory(multiply, a, b):
-    """A product's peak allocation beyond its result, as a multiple of its inputs."""
+def allocated(call):
+    """The peak bytes that a call allocates, and its answer."""
     tracemalloc.start()
-    result = multiply(a, b)
+    answer = call()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    return peak, answer
+
+
+def extra_memory(multiply, a, b):
+    """A product's peak allocation beyond its result, as a multiple of its inputs."""
+    peak, result = allocated(lambda: multiply(a, b))
     return f"{(peak - result.nbytes) / (a.nbytes + b.nbytes):.2f}"
 
 

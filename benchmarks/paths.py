@@ -209,7 +209,7 @@ def all_pairs(title, workloads, only):
             "minplus": lambda matrix=matrix: minplus.shortest_paths(matrix, threads=THREADS),
             "fill": lambda size=size: fill(size),
         }
-        times = race(contestants, agree=lambda *_: True, rounds=7)
+        times = race(contestants, agree=lambda *_: True, rounds=21)
         result = contestants["minplus"]()
         peer, seconds = fastest_peer(matrix, result.distances)
         ours = times["minplus"]

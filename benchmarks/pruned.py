@@ -44,7 +44,7 @@ def timings(a, b, rounds):
     return race(calls, rounds=rounds, patience=8)
 
 
-def compare(a, b, rounds=5):
+def compare(a, b, rounds):
     times, share = timings(a, b, rounds), share_visited(a, b)
     lane = minplus.explain(a, b, method="dense").lane
     cells = (
@@ -68,19 +68,28 @@ def cities():
             yield f"{name}, squared", distances**2
 
 
+def print_speed_up(name, a, b):
+    cells = compare(a, b, rounds=11)[2]
+    against_wide = ""
+    if np.dtype(cells[0]).itemsize < 4:
+        calls = {
+            "auto": partial(minplus.matmul, a, b),
+            "wide": partial(minplus.matmul, *workload("uniform", len(a)), method="dense"),
+        }
+        auto, wide = race(calls, lambda ours, other: True).values()
+        against_wide = ratio(wide / auto)
+    print_row(name, *cells, against_wide, extra_memory(minplus.matmul, a, b))
+
+
 def speed_ups(only):
-    print_header("Pruned product, n = 4096", "Workload", *COLUMNS, "Extra memory / inputs")
+    columns = (*COLUMNS, "Against wide int32", "Extra memory / inputs")
+    print_header("Pruned product, n = 4096", "Workload", *columns)
     for name in WORKLOADS:
         if wanted("4096", only) or name in only:
-            a, b = workload(name, 4096)
-            print_row(name, *compare(a, b)[2], extra_memory(minplus.matmul, a, b))
+            print_speed_up(name, *workload(name, 4096))
     if wanted("cities", only):
         for name, distances in cities():
-            print_row(
-                name,
-                *compare(distances, distances)[2],
-                extra_memory(minplus.matmul, distances, distances),
-            )
+            print_speed_up(name, distances, distances)
 
 
 def overhead():

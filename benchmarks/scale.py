@@ -24,6 +24,7 @@ from benchmarks.harness import (
     timed,
     wanted,
 )
+from benchmarks.workloads import street_grid
 from minplus.interop import zarr_store
 from minplus.interop.zarr_layout import Header, Store
 from minplus.paths.solver import prepare
@@ -31,18 +32,6 @@ from minplus.runtime.memory import format_size
 from tests.interop.clusters import loopback_cluster
 
 WORKER_MEMORY = 500 * 10**6
-
-
-def street_grid(side):
-    """A square grid of two-way streets, a quarter of them missing, 50 to 500 metres long."""
-    rng, nodes = np.random.default_rng(side), np.arange(side * side).reshape(side, side)
-    tails = np.concatenate([nodes[:, :-1].ravel(), nodes[:-1].ravel()])
-    heads = np.concatenate([nodes[:, 1:].ravel(), nodes[1:].ravel()])
-    kept = rng.random(len(tails)) < 0.75
-    lengths = rng.integers(50, 500, kept.sum())
-    return minplus.Graph.from_indices(
-        range(nodes.size), tails[kept], heads[kept], lengths, directed=False
-    )
 
 
 def size_on_disk(folder):

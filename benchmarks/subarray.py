@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import tracemalloc
 
 import numba
 import numpy as np
@@ -162,10 +161,7 @@ def growth():
     for side in sides:
         call = ours(noise(side, side))
         seconds.append(harness.race({"auto": call})["auto"])
-        tracemalloc.start()
-        call()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
+        peak = harness.allocated(call)[0]
         harness.print_row(side, harness.duration(seconds[-1]), f"{peak / 1e6:.0f} MB")
     print(f"\nFitted exponent: {harness.growth_exponent(sides, seconds):.2f}")
 

@@ -1,6 +1,8 @@
-"""Pairs of square int32 matrices for the product benchmarks; docs/benchmarks.md describes them."""
+"""Pairs of square int32 matrices, and street grids; docs/benchmarks.md describes them."""
 
 import numpy as np
+
+import minplus
 
 
 def _integers(rng, low, high, shape):
@@ -71,3 +73,15 @@ WORKLOADS = {
 
 def workload(name, n):
     return WORKLOADS[name](np.random.default_rng(n), n)
+
+
+def street_grid(side):
+    """A square grid of two-way streets, a quarter of them missing, 50 to 500 metres long."""
+    rng, nodes = np.random.default_rng(side), np.arange(side * side).reshape(side, side)
+    tails = np.concatenate([nodes[:, :-1].ravel(), nodes[:-1].ravel()])
+    heads = np.concatenate([nodes[:, 1:].ravel(), nodes[1:].ravel()])
+    kept = rng.random(len(tails)) < 0.75
+    lengths = rng.integers(50, 500, kept.sum())
+    return minplus.Graph.from_indices(
+        range(nodes.size), tails[kept], heads[kept], lengths, directed=False
+    )
