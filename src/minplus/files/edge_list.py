@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _END_NAMES = [
     ("u", "v"),
     ("1", "2"),
 ]
+_INTEGER = re.compile(r"-?[0-9]{1,18}")
 _FILLER = re.compile(r"^(?:node|vertex)|(?:node|vertex)?(?:id)?$")
 
 
@@ -90,12 +92,15 @@ def read_edge_list(cells: Cells, columns: EdgeColumns) -> Edges:
     names = table.cells.take_columns([source, target])
     if (names.text == "").any():
         raise names.fault_at("", "should name a node")
-    labels = list(dict.fromkeys(names.text.flat))
-    if all(re.fullmatch(r"-?[0-9]{1,18}", label) for label in labels):
+    first_seen: dict[str, int] = {}  # one pass, since hashing the names is the largest cost
+    seen_at = np.fromiter(map(first_seen.setdefault, names.text.flat, count()), np.int64)
+    labels = list(first_seen)
+    if all(map(_INTEGER.fullmatch, labels)):
         labels.sort(key=int)
     _mention_lookalikes(labels, cells.name)
-    indices = {label: index for index, label in enumerate(labels)}
-    ends = np.fromiter(map(indices.__getitem__, names.text.flat), np.int64).reshape(-1, 2)
+    indices = np.empty_like(seen_at)
+    indices[[first_seen[label] for label in labels]] = np.arange(len(labels))
+    ends = indices[seen_at].reshape(-1, 2)
     if weight is None:
         return Edges(labels, ends, np.ones(len(ends), dtype=np.int64))
     return Edges(labels, ends, edge_weights(table.cells.take_columns([weight])))

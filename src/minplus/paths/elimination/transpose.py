@@ -8,10 +8,12 @@ from numba import types
 
 from minplus.paths.conversion import converted
 from minplus.runtime import vector as vec
+from minplus.runtime.host import VECTOR_BYTES
 from minplus.runtime.jit import inline
 from minplus.runtime.vector_ir import INT32, operation
 
-REGISTERS = 4  # that one node's labels fill; it sets how many sources are swept together
+# A node's labels fill this many; beyond 128 bytes, those of a large graph would leave the cache.
+REGISTERS = min(4, 128 // VECTOR_BYTES)
 _SIDE = 4
 _COLUMNS_AT_ONCE = 64
 
