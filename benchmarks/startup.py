@@ -24,7 +24,7 @@ COMMANDS = {
     "explain": ("`minplus explain`, n = 2048", "explain large.npy large.npy"),
     "sparse": ("`minplus paths`, a 50 × 50 grid", "paths roads.csv -o d.npy"),
     "complete": ("`minplus paths`, complete, n = 512", "paths small.npy -o d.npy"),
-    "metric": ("`minplus paths`, Euclidean, n = 3072, pruned", "paths metric.npy -o d.npy"),
+    "metric": ("`minplus paths`, Euclidean, n = 4096, pruned", "paths metric.npy -o d.npy"),
     "mode": ("`minplus mode`, 10⁵ rows", "mode log.csv --column page --window 100 -o m.csv"),
     "subarray": ("`minplus subarray`, 512 × 512", "subarray small.npy --subtract mean"),
 }
@@ -34,7 +34,7 @@ def write_inputs(folder):
     rng = np.random.default_rng(0)
     np.save(folder / "small.npy", workload("uniform", 512)[0])
     np.save(folder / "large.npy", workload("squared", 2048)[0])
-    points = rng.random((3072, 2))
+    points = rng.random((4096, 2))
     np.save(folder / "metric.npy", cdist(points, points))
     pairs = [(u, v) for u in range(2500) for v in (u - 50, u - 1, u + 1, u + 50) if 0 <= v < 2500]
     roads = "".join(f"{u},{v},{rng.integers(1, 99)}\n" for u, v in pairs)

@@ -13,6 +13,7 @@ from minplus.product.centring import choose_coding
 from minplus.product.coding import Coding
 from minplus.product.job import Job
 from minplus.product.pair import Memo, Pair
+from minplus.runtime.host import VECTOR_BITS
 from minplus.runtime.memory import available_memory
 
 if TYPE_CHECKING:
@@ -73,7 +74,8 @@ def repays_probe(sides: tuple[int, int, int], lane: np.dtype, coding: Coding | N
     """
     (fixed, per_line, per_entry), depth = _PROBE_COST, sides[1]
     tiles = 2 * _BANDS**2 * 64**2 * depth * _sum_cost(lane)
-    probe = fixed + per_line * sum(sides) + per_entry * _BANDS * 64 * depth + tiles
+    serial = fixed + per_line * sum(sides) + per_entry * _BANDS * 64 * depth
+    probe = serial * max(VECTOR_BITS // 256, 1) + tiles  # wider vectors speed only the sums
     return probe <= PROBE_SHARE * _dense_cost(sides, coding)
 
 
