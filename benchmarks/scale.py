@@ -71,20 +71,21 @@ def overhead(folder):
         ):
             write(scheduler)
 
-    def agree(local, stored):
-        return stored is None or np.allclose(local.distances, stored.distances[:], rtol=1e-12)
+    def local():
+        return minplus.shortest_paths(graph(), threads=THREADS)
 
     with loopback_cluster(THREADS) as client:
-        times = race(
-            {
-                "`shortest_paths`": lambda: minplus.shortest_paths(graph(), threads=THREADS),
-                "Local scheduler, storage aside": lambda: without_storage(None),
-                "Worker processes, storage aside": lambda: without_storage(client),
-                "Local scheduler": lambda: write(None),
-                "Worker processes": lambda: write(client),
-            },
-            agree,
-        )
+        for scheduler in (None, client):
+            assert np.allclose(local().distances, write(scheduler).distances[:], rtol=1e-12)
+        calls = {
+            "`shortest_paths`": local,
+            "Local scheduler, storage aside": lambda: without_storage(None),
+            "Worker processes, storage aside": lambda: without_storage(client),
+            "Local scheduler": lambda: write(None),
+            "Worker processes": lambda: write(client),
+        }
+        # Not in turn: a virtual machine takes idle pages back, which would slow the local call.
+        times = {name: race({name: call}, rounds=11)[name] for name, call in calls.items()}
     print_header("`write_distances` on Austin", "Run", "Time", "Over the call in memory")
     for name, seconds in times.items():
         print_row(name, duration(seconds), ratio(seconds / times["`shortest_paths`"]))
