@@ -25,7 +25,7 @@ PROBE_SHARE = 0.08  # the most of the dense cost that looking for structure may 
 WORTH_PRUNING = 1.25  # the estimated speed-up that covers the error of the estimate
 
 # In rows of a block relaxed: a block kept for a row, a row tested, a row relaxed, and a sum.
-_SEARCH_COSTS = np.array([5.0, 7.0, 8.0, 1.6])
+_SEARCH_COSTS = np.array([5.0, 7.0, 6.0, 1.5])
 _BANDS = 2  # the sample is this many tiles high and wide
 _MOVE_COST = 200  # per entry packed, bounded or unpacked, beyond what dense packing takes
 _PROBE_COST = 3e8, 9e4, 1e3  # fixed; per line ordered; per entry of a sampled band

@@ -23,6 +23,8 @@ from minplus.product.pruned.state import BLOCKS_KEPT, REFERENCE, ROWS_RELAXED, S
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 
+_UNROLLED = 4  # a few spare sums cost less than the mispredicted branches they save
+
 
 @inline
 def _prefetch_row(block: np.ndarray, row: int) -> None:
@@ -71,10 +73,12 @@ def search_tile(
             _prefetch_row(next_a, row)
             _prefetch_row(next_b, row)
             best, mask = line(tile, row), scratch.masks[row]
-            scratch.work[SUMS] += vec.count_bits(mask)
+            scratch.work[SUMS] += (vec.count_bits(mask) + _UNROLLED - 1) & -_UNROLLED
             while mask:
-                best = vec.minimum(row_sums(a_block, row, b_block, vec.lowest_bit(mask)), best)
-                mask &= mask - 1
+                for _ in range(_UNROLLED):
+                    k = vec.lowest_bit(mask) & (side_of(a) - 1)  # 0, a spare sum, once none is left
+                    best = vec.minimum(row_sums(a_block, row, b_block, k), best)
+                    mask &= mask - 1
             set_line(tile, row, best)
         while lowered:  # apart, so that no maximum waits behind a mispredicted branch
             row = vec.lowest_bit(lowered)
