@@ -19,7 +19,6 @@ def test_a_zero_weight_edge_among_negative_ones(solve):
 
 @pytest.mark.parametrize("form", [np.array, np.ma.array])
 def test_zeros_in_a_matrix_are_edges(solve, form):
-    """scipy issue 12424."""
     assert not solve(form([[0.0, 1, 0], [1, 0, 0], [0, 0, 0]])).distances.any()
 
 
@@ -30,7 +29,6 @@ def test_tiny_weights_are_edges(solve, tiny):
 
 
 def test_a_positive_loop_leaves_the_diagonal_zero(solve):
-    """networkx issue 8576."""
     assert solve(Graph.from_edges([2], [2], [5])).distance(2, 2) == 0
     assert solve([[5.0, 1], [1, INF]]).distances.tolist() == [[0, 1], [1, 0]]
 
@@ -44,7 +42,6 @@ def test_a_negative_loop_is_a_cycle(solve, weight):
 
 
 def test_the_least_parallel_edge_counts(solve):
-    """networkx issue 376."""
     for weights in ([100, 110], [110, 100]):
         graph = Graph.from_edges(["a", "b"], ["b", "a"], weights, directed=False)
         assert solve(graph).distances.tolist() == [[0, 100], [100, 0]]
@@ -52,7 +49,6 @@ def test_the_least_parallel_edge_counts(solve):
 
 
 def test_zero_cycles_do_not_trap_a_path(solve):
-    """networkx issue 3685."""
     ring = graph_of(4, [(0, 1, 0), (1, 2, 0), (2, 3, 1), (3, 0, 1)], directed=False)
     assert solve(ring).path(1, 0) == [1, 0]
     result = solve(graph_of(4, [(0, 1, 1), (1, 2, 1), (2, 3, 1), (3, 1, -2)]))
@@ -60,7 +56,6 @@ def test_zero_cycles_do_not_trap_a_path(solve):
 
 
 def test_float32_stays_float32(solve):
-    """scipy issue 18090."""
     distances = solve(graph_of(2, [(0, 1, 1.5)], np.float32)).distances
     assert distances.dtype == np.float32
     assert distances.tolist() == [[0, 1.5], [INF, 0]]
