@@ -6,7 +6,10 @@ import pytest
 import minplus
 from benchmarks.workloads import WORKLOADS, workload
 from minplus.product import choice
+from minplus.product.pair import NO_MEMO, Pair
 from minplus.product.pruned import sides
+from minplus.product.pruned.bounds import block_side
+from minplus.product.pruned.state import ROW_TESTS, SUMS
 from tests.naive import marker, naive_product
 from tests.product.checks import SEMIRINGS, assert_identical, assert_matches_naive, with_holes
 
@@ -136,6 +139,23 @@ def test_absent_blocks_add_no_sums(rng, dtype):
     b = np.where(on_diagonal, a, marker(dtype))
     assert plan_of(a, b).share <= 1 / 16
     assert plan_of(a, np.full_like(b, marker(dtype))).share == 0
+
+
+@pytest.mark.parametrize(
+    ("scale", "dtype"), [(1 / 128, "i4"), (1, "i4"), (2**20, "i8"), (0.37, "f8")]
+)
+def test_tiles_fall_back_where_bounds_do_not_bite(scale, dtype):
+    side = block_side(np.dtype(dtype))
+    a, b = workload("hostile", 1000)
+    few = np.flatnonzero(np.arange(1000) % 64 < side)  # as many kinds of k as a block has columns
+    a, b = (
+        (part * float(scale)).astype(dtype) for part in (a[:70, few], b[np.ix_(few, few[:130])])
+    )
+    pair = Pair.surveyed(a[:64].copy(), b[:, :64].copy(), "min-plus", 1, NO_MEMO)
+    arrangement = choice.arrange(pair, NO_MEMO, 1)
+    work = arrangement.sample(pair, 9, 1)
+    assert work[ROW_TESTS] < work[SUMS] / side / 2
+    assert_matches_naive(a, b, method="pruned")
 
 
 def test_auto_prunes_only_where_it_pays(monkeypatch):

@@ -1,6 +1,7 @@
 """Find tiles of the result, each a band of rows of A against a panel of columns of B.
 
-A block in which no k is ruled out is simply multiplied, at about the speed of the dense kernel.
+Where the bounds do not bite, a tile falls back on multiplying whole blocks, and tries the bounds
+again ever more rarely.
 """
 
 import numpy as np
@@ -24,6 +25,7 @@ from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 
 _UNROLLED = 4  # a few spare sums cost less than the mispredicted branches they save
+_NO_BITE = 0.7  # with more of a block's sums listed, multiplying it whole is quicker
 
 
 @inline
@@ -31,6 +33,27 @@ def _prefetch_row(block: np.ndarray, row: int) -> None:
     side = side_of(block)
     for first in range(0, side, 16):  # a cache line of 32-bit lanes
         vec.prefetch(block, row * side + first)
+
+
+@inline
+def _multiply_block(a_block: np.ndarray, b_block: np.ndarray, rows: int, tile: np.ndarray) -> None:
+    """Relax the tile with every k, four rows at a time; padding is absent, and so harmless."""
+    side, width = side_of(tile), vec.lanes(tile, 2)
+    for top in range(0, rows * side, 4 * side):
+        for first in range(0, side, width):
+            at = top + first
+            c0, c1 = vec.load(tile, at, width), vec.load(tile, at + side, width)
+            c2, c3 = vec.load(tile, at + 2 * side, width), vec.load(tile, at + 3 * side, width)
+            for k in range(side):
+                right, left = vec.load(b_block, k * side + first, width), top + k
+                c0 = vec.minimum(vec.lane_add(right, vec.item(a_block, left)), c0)
+                c1 = vec.minimum(vec.lane_add(right, vec.item(a_block, left + side)), c1)
+                c2 = vec.minimum(vec.lane_add(right, vec.item(a_block, left + 2 * side)), c2)
+                c3 = vec.minimum(vec.lane_add(right, vec.item(a_block, left + 3 * side)), c3)
+            vec.store(tile, at, c0)
+            vec.store(tile, at + side, c1)
+            vec.store(tile, at + 2 * side, c2)
+            vec.store(tile, at + 3 * side, c3)
 
 
 @kernel
@@ -57,9 +80,16 @@ def search_tile(
         seed_rows(a, a_tables, b, b_tables, rows, count, scratch)
         for row in range(rows):
             set_limit(row, line(tile, row), floors, slack, scratch)
+    streak, block_sums = 0, rows * side_of(a)  # blocks in a row on which the bounds did not bite
     for place in range(count):
         block = scratch.kept[place]
         a_block, b_block = a[block], b[block]
+        if streak & (streak - 1):  # test again only when the streak has doubled
+            _multiply_block(a_block, b_block, rows, tile)
+            scratch.work[SUMS] += block_sums
+            streak += 1
+            continue
+        sums_before = scratch.work[SUMS]
         listed = list_candidates(
             a_block, b_tables[block], place, rows, slack, by_floors, limits.trusted, scratch
         )
@@ -84,6 +114,7 @@ def search_tile(
             row = vec.lowest_bit(lowered)
             lowered &= lowered - 1
             set_limit(row, line(tile, row), floors, slack, scratch)
+        streak = streak + 1 if scratch.work[SUMS] - sums_before > _NO_BITE * block_sums else 0
     return count
 
 
