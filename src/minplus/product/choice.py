@@ -14,6 +14,7 @@ from minplus.product.coding import Coding
 from minplus.product.job import Job
 from minplus.product.pair import Memo, Pair
 from minplus.runtime.host import VECTOR_BITS
+from minplus.runtime.lanes import lane_absent
 from minplus.runtime.memory import available_memory
 
 if TYPE_CHECKING:
@@ -126,7 +127,8 @@ def choose(job: Job, pair: Pair, witness: bool) -> Choice:
     coding = dense_coding(job, pair)
     if job.method == "dense":
         return Choice(coding, None, "it was asked for")
-    is_narrow = pair.is_integral and pair.left.spread + pair.right.spread < 2**30
+    spread = pair.left.spread + pair.right.spread
+    is_narrow = pair.is_integral and spread < int(lane_absent(np.int32))
     if not repays_probe(pair.sides, np.dtype(np.int32) if is_narrow else pair.a.dtype, coding):
         return Choice(coding, None, "the product is too small to repay looking for structure")
     arrangement = arrange(pair, job.memo, job.threads)

@@ -54,13 +54,14 @@ class Pair:
     def sampled(self, rows: np.ndarray, columns: np.ndarray, threads: int) -> "Pair":
         """The product of some rows of A with some columns of B."""
         a, b = self.a[rows], np.empty((len(self.b), len(columns)), self.b.dtype)
-        is_whole = self.b.flags.c_contiguous
         parts = [slice(*span) for span in spans(len(b), _GATHERED_ROWS)]
 
         def gather(part: int, _: int) -> None:
             source = self.b[parts[part]]
             # `take` is quicker, but would first copy the whole of a view.
-            b[parts[part]] = source.take(columns, 1) if is_whole else source[:, columns]
+            b[parts[part]] = (
+                source.take(columns, 1) if source.flags.c_contiguous else source[:, columns]
+            )
 
         run_tasks(gather, len(parts), threads)
         return Pair(a, b, self.semiring, self.left.of_lines(rows), self.right.of_lines(columns))

@@ -101,6 +101,8 @@ def multiply_modelled(a: np.ndarray, right: ModelledMatrix, tuning: Tuning, run:
                 with run.part(0):
                     phases.cover(estimate, column)
                 run.advance(1 / len(columns))
+            if not columns:
+                run.advance(1)
         with run.phase("list"):
             phases.list_the_rest(estimate)
     return phases.best
