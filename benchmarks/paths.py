@@ -15,6 +15,7 @@ from scipy.sparse import csgraph
 import minplus
 from benchmarks.harness import (
     THREADS,
+    allocated,
     data_path,
     duration,
     print_header,
@@ -200,6 +201,7 @@ def all_pairs(title, workloads, only):
         "its time",
         "speed-up",
         "over filling",
+        "peak memory / result",
     )
     for name, build in workloads.items():
         if not wanted(name, only) or (matrix := build()) is None:
@@ -210,7 +212,7 @@ def all_pairs(title, workloads, only):
             "fill": lambda size=size: fill(size),
         }
         times = race(contestants, agree=lambda *_: True, rounds=21)
-        result = contestants["minplus"]()
+        peak, result = allocated(contestants["minplus"])
         peer, seconds = fastest_peer(matrix, result.distances)
         ours = times["minplus"]
         print_row(
@@ -222,6 +224,7 @@ def all_pairs(title, workloads, only):
             duration(seconds),
             ratio(seconds / ours),
             ratio(ours / times["fill"]),
+            f"{peak / result.distances.nbytes:.2f}",
         )
 
 

@@ -25,7 +25,15 @@ from minplus.product.pruned.state import SUMS
 from minplus.runtime.arrays import read_only
 
 SIZES = (1024, 2048, 4096, 8192)
-COLUMNS = ("Dense lane", "Dense", "`auto`", "Method", "Sums that pruning visits", "Speed-up")
+COLUMNS = (
+    "Dense lane",
+    "Dense",
+    "`auto`",
+    "Method",
+    "Sums that pruning visits",
+    "Speed-up",
+    "Against wide int32",
+)
 
 
 def share_visited(a, b):
@@ -44,6 +52,16 @@ def timings(a, b, rounds):
     return race(calls, rounds=rounds, patience=8)
 
 
+def against_wide(a, b):
+    """The speed-up over a dense product of this size that needs 32-bit lanes."""
+    calls = {
+        "auto": partial(minplus.matmul, a, b),
+        "wide": partial(minplus.matmul, *workload("uniform", len(a)), method="dense"),
+    }
+    auto, wide = race(calls, lambda ours, other: True).values()
+    return ratio(wide / auto)
+
+
 def compare(a, b, rounds):
     times, share = timings(a, b, rounds), share_visited(a, b)
     lane = minplus.explain(a, b, method="dense").lane
@@ -54,6 +72,7 @@ def compare(a, b, rounds):
         minplus.explain(a, b).method,
         f"{share:.1%}",
         ratio(times["dense"] / times["auto"]),
+        against_wide(a, b) if np.dtype(lane).itemsize < 4 else "",
     )
     return times, share, cells
 
@@ -69,21 +88,11 @@ def cities():
 
 
 def print_speed_up(name, a, b):
-    cells = compare(a, b, rounds=11)[2]
-    against_wide = ""
-    if np.dtype(cells[0]).itemsize < 4:
-        calls = {
-            "auto": partial(minplus.matmul, a, b),
-            "wide": partial(minplus.matmul, *workload("uniform", len(a)), method="dense"),
-        }
-        auto, wide = race(calls, lambda ours, other: True).values()
-        against_wide = ratio(wide / auto)
-    print_row(name, *cells, against_wide, extra_memory(minplus.matmul, a, b))
+    print_row(name, *compare(a, b, rounds=11)[2], extra_memory(minplus.matmul, a, b))
 
 
 def speed_ups(only):
-    columns = (*COLUMNS, "Against wide int32", "Extra memory / inputs")
-    print_header("Pruned product, n = 4096", "Workload", *columns)
+    print_header("Pruned product, n = 4096", "Workload", *COLUMNS, "Extra memory / inputs")
     for name in WORKLOADS:
         if wanted("4096", only) or name in only:
             print_speed_up(name, *workload(name, 4096))

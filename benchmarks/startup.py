@@ -5,13 +5,12 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from benchmarks.harness import duration, print_header, print_row, wanted
+from benchmarks.harness import duration, print_header, print_row, timed, wanted
 from benchmarks.workloads import workload
 
 FIRST_PRODUCT = "import numpy, minplus; a = numpy.load('small.npy'); minplus.matmul(a, a)"
@@ -48,11 +47,11 @@ def launch(arguments, folder, cache):
     if isinstance(arguments, str):
         arguments = ["-m", "minplus", *arguments.split()]
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
-    start = time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, check=True
+    options = {"cwd": folder, "env": environment, "capture_output": True}
+    seconds, done = timed(
+        lambda: subprocess.run([sys.executable, *arguments], check=True, **options)
     )
-    return time.perf_counter() - start, b"ompiling" in done.stderr
+    return seconds, b"ompiling" in done.stderr
 
 
 def run(only):

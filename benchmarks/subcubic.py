@@ -1,18 +1,18 @@
 """The paper's products, phase by phase, beside the pruned and the dense product."""
 
-import time
-import tracemalloc
 from functools import partial
 
 import numpy as np
 
 from benchmarks.harness import (
     THREADS,
+    allocated,
     duration,
     growth_exponent,
     print_header,
     print_row,
     race,
+    timed,
     wanted,
 )
 from minplus import BlockModel, matmul, shortest_paths, subcubic
@@ -103,10 +103,7 @@ def growth(name):
 def memory():
     a, b = rank2(np.random.default_rng(1024), 1024)
     subcubic.low_rank_product(a[:8], b)
-    tracemalloc.start()
-    subcubic.low_rank_product(a, b, threads=THREADS)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = allocated(lambda: subcubic.low_rank_product(a, b, threads=THREADS))[0]
     print_header("rank2: memory", "n", "peak of allocations")
     print_row(1024, f"{peak / 1e6:.0f} MB")
 
@@ -146,11 +143,9 @@ def paths():
         rng = np.random.default_rng(n)
         points = rng.integers(1000, size=(n, 2))
         weights = ((points[:, None] - points) ** 2).sum(axis=2) + rng.integers(4, size=(n, n))
-        start = time.perf_counter()
-        distances = shortest_paths(weights, method="subcubic", threads=THREADS).distances
-        spent = time.perf_counter() - start
         automatic = partial(shortest_paths, weights, threads=THREADS)
-        if not np.array_equal(distances, automatic().distances):
+        spent, found = timed(partial(automatic, method="subcubic"))
+        if not np.array_equal(found.distances, automatic().distances):
             raise AssertionError("subcubic gives other distances")
         if n > 32:  # the first size compiles
             print_row(n, duration(spent), duration(race({"auto": automatic})["auto"]))
