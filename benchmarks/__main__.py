@@ -3,17 +3,11 @@
 import argparse
 import importlib
 import os
+from pathlib import Path
 
-SUITES = (
-    "product",
-    "pruned",
-    "subcubic",
-    "paths",
-    "modes",
-    "subarray",
-    "scale",
-    "sizes",
-    "startup",
+# A suite is a module of this folder that defines `run(only)`.
+SUITES = sorted(
+    path.stem for path in Path(__file__).parent.glob("*.py") if "\ndef run(" in path.read_text()
 )
 
 

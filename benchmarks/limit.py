@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from minplus.product.tiles import TILE_BYTES, TILE_ROWS, _load_tile, _relax_tile
+from minplus.product.methods.tiles import TILE_BYTES, TILE_ROWS, _load_tile, _relax_tile
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import kernel
 from minplus.runtime.memory import aligned_empty

@@ -20,8 +20,8 @@ from benchmarks.harness import (
 from benchmarks.workloads import WORKLOADS, workload
 from minplus.product.choice import arrange
 from minplus.product.job import Job
+from minplus.product.methods.pruned.state import SUMS
 from minplus.product.pair import Pair
-from minplus.product.pruned.state import SUMS
 from minplus.runtime.arrays import read_only
 
 SIZES = (1024, 2048, 4096, 8192)
@@ -78,7 +78,7 @@ def compare(a, b, rounds):
 
 
 def cities():
-    from minplus.files.matrices import read_matrix
+    from minplus.files.rasters.read import read_matrix
 
     for name in ("pr2392", "fnl4461", "rl5915"):
         if path := data_path(f"tsplib/{name}.tsp"):

@@ -25,8 +25,8 @@ from benchmarks.harness import (
     wanted,
 )
 from benchmarks.workloads import street_grid
-from minplus.interop import zarr_store
-from minplus.interop.zarr_layout import Header, Store
+from minplus.interop.zarr import store as zarr_store
+from minplus.interop.zarr.layout import Header, Store
 from minplus.paths.solver import prepare
 from minplus.runtime.memory import format_size
 from tests.interop.clusters import loopback_cluster

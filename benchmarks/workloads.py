@@ -1,4 +1,4 @@
-"""Pairs of square int32 matrices, and street grids; docs/benchmarks.md describes them."""
+"""Pairs of square int32 matrices, and street grids; docs/benchmarks/products.md describes them."""
 
 import numpy as np
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from minplus import reductions, subcubic
     from minplus.files import read_graph
     from minplus.interop.dispatch import matmul
-    from minplus.interop.zarr_store import open_distances, write_distances
+    from minplus.interop.zarr.store import open_distances, write_distances
     from minplus.modes import Modes, range_mode, rolling_mode
     from minplus.paths import Graph, NegativeCycleError, ShortestPaths, shortest_paths
     from minplus.product import Plan, Witnessed, explain, matmul_witness, matrix_power
@@ -52,7 +52,7 @@ __all__ = [
 _EXPORTS = {
     "files": ("read_graph",),
     "interop.dispatch": ("matmul",),
-    "interop.zarr_store": ("open_distances", "write_distances"),
+    "interop.zarr.store": ("open_distances", "write_distances"),
     "modes": ("Modes", "range_mode", "rolling_mode"),
     "paths": ("Graph", "NegativeCycleError", "ShortestPaths", "shortest_paths"),
     "product": ("Plan", "Witnessed", "explain", "matmul_witness", "matrix_power"),

@@ -85,7 +85,7 @@ def test_an_interrupt_exits_with_130(run, write, monkeypatch):
     def interrupt(*arguments, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("minplus.files.matrices.read_matrix", interrupt)
+    monkeypatch.setattr("minplus.files.rasters.read.read_matrix", interrupt)
     assert "interrupted" in run("subarray", write("1\n"), status=130).stderr
 
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from minplus.files.matrices import read_matrix
+from minplus.files.rasters.read import read_matrix
 
 ROADS = "from,to,km,min\nBern,Thun,28,20\nThun,007,5.5,9\nBern,007,40,15\nNAN,Bern,0,1\n"
 TABLE = """,Bern,Thun,007,NAN

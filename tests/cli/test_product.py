@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from minplus.files.matrices import read_matrix
+from minplus.files.rasters.read import read_matrix
 
 
 def test_csv_keeps_integers_exact_and_marks_absent_entries(run, write):

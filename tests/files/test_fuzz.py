@@ -8,12 +8,12 @@ import warnings
 import pytest
 
 from minplus.files import FileFormatError, FileNote, read_graph
-from minplus.files.matrices import read_matrix
 from minplus.files.options import ReadOptions
-from minplus.files.tables import read_lines, read_table
-from tests.files.test_graphs import BANNER, BODY, TNTP
-from tests.files.test_tables import CLEAN
-from tests.files.test_tsplib import POINTS, explicit
+from minplus.files.rasters.read import read_matrix
+from minplus.files.tables.columns import read_lines, read_table
+from tests.files.graphs.test_graphs import BANNER, BODY, TNTP
+from tests.files.graphs.test_tsplib import POINTS, explicit
+from tests.files.tables.test_tables import CLEAN
 
 CASES = int(os.environ.get("MINPLUS_FUZZ_CASES", "400"))
 SAMPLES = {

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import pytest
 
-from minplus.modes.blocks import block_modes
-from minplus.modes.counting import counted_modes
+from minplus.modes.methods.blocks import block_modes
+from minplus.modes.methods.counting import counted_modes
+from minplus.modes.methods.subcubic import subcubic_modes
+from minplus.modes.methods.sweep import sweep_modes
 from minplus.modes.result import decode
-from minplus.modes.subcubic import subcubic_modes
-from minplus.modes.sweep import sweep_modes
 from tests.modes.naive_modes import all_ranges, listed, naive_modes, random_ranges
 
 ENGINES = {

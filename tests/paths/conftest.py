@@ -3,8 +3,9 @@ import functools
 import pytest
 
 from minplus import shortest_paths
-from minplus.paths import floyd_warshall, methods, thinning
-from minplus.paths.elimination import contraction, plan
+from minplus.paths import choice as methods
+from minplus.paths.methods import floyd_warshall, thinning
+from minplus.paths.methods.elimination import contraction, plan
 from minplus.product import choice
 from minplus.runtime.lanes import INTEGER_LANES
 

@@ -10,10 +10,10 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from minplus import Graph, read_graph, shortest_paths
-from minplus.paths import floyd_warshall
+from minplus.paths.methods import floyd_warshall
 from minplus.paths.solver import prepare
 from minplus.product import choice
-from minplus.product.pruned.arrangement import Arrangement
+from minplus.product.methods.pruned.arrangement import Arrangement
 from tests.paths.naive_paths import naive_matrix
 
 METHODS = ["auto", "floyd-warshall", "elimination", "dijkstra"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from minplus import NegativeCycleError, shortest_paths
-from minplus.paths import subcubic
+from minplus.paths.methods import subcubic
 from minplus.subcubic.low_rank import fitted
 from minplus.subcubic.run import Run
 

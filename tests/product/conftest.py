@@ -1,6 +1,7 @@
 import pytest
 
-from minplus.product import centring, choice, dense
+from minplus.product import centring, choice
+from minplus.product.methods import dense
 
 
 @pytest.fixture

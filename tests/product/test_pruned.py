@@ -6,10 +6,10 @@ import pytest
 import minplus
 from benchmarks.workloads import WORKLOADS, workload
 from minplus.product import choice
+from minplus.product.methods.pruned import sides
+from minplus.product.methods.pruned.bounds import block_side
+from minplus.product.methods.pruned.state import ROW_TESTS, SUMS
 from minplus.product.pair import NO_MEMO, Pair
-from minplus.product.pruned import sides
-from minplus.product.pruned.bounds import block_side
-from minplus.product.pruned.state import ROW_TESTS, SUMS
 from tests.naive import marker, naive_product
 from tests.product.checks import SEMIRINGS, assert_identical, assert_matches_naive, with_holes
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import minplus
-from minplus.product import dense, tiles
+from minplus.product.methods import dense, tiles
 from minplus.runtime.threads import run_tasks, thread_count
 from tests.naive import naive_product
 from tests.runtime.processes import run

@@ -36,7 +36,7 @@ def test_other_vector_widths(bits):
 def test_the_tile_loop_is_vector_code(tmp_path, cpu, features, register):
     code = """
         from numba import types
-        from minplus.product.tiles import relax_strip
+        from minplus.product.methods.tiles import relax_strip
         lanes = types.uint16[:, :, ::1]
         signature = (lanes, types.int32[:, ::1], lanes, types.intp, types.intp)
         relax_strip.compile(signature)

@@ -1,6 +1,7 @@
 import pytest
 
-from minplus.subarray import search, solve, subcubic
+from minplus.subarray import solve
+from minplus.subarray.methods import search, subcubic
 
 # Size cut-offs, moved so that small arrays take the paths of large ones.
 SETTINGS = {

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from minplus import reductions
-from minplus.subarray import max_subarray, max_subarrays, stream
+from minplus.subarray import max_subarray, max_subarrays
+from minplus.subarray.methods import stream
 from tests.subarray.inputs import ANY, WHOLE
 from tests.subarray.naive_subarray import exact_cells, naive_boxes
 

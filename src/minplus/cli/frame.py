@@ -15,10 +15,10 @@ from typing import Any
 import typer
 
 from minplus.cli.options import READ_OPTIONS
-from minplus.files import output
 from minplus.files.errors import FileNote
 from minplus.files.options import ReadOptions
-from minplus.files.terminal import printable
+from minplus.files.output import atomic as output
+from minplus.files.output.terminal import printable
 
 
 def register(app: typer.Typer, command: Callable[..., None]) -> None:

@@ -10,7 +10,7 @@ import typer
 from minplus.cli.frame import check_outputs, show_json, wants_progress, wrong_usage
 from minplus.cli.options import DateFormat, Json, Output, Progress, Threads, choice
 from minplus.files.options import ReadOptions
-from minplus.files.output import TABLE_SUFFIXES
+from minplus.files.output.atomic import TABLE_SUFFIXES
 
 if TYPE_CHECKING:
     from minplus.modes import Modes
@@ -95,7 +95,7 @@ def mode(
     import numpy as np
 
     from minplus.cli.mode_input import read_sequence, timestamps_of, values_of
-    from minplus.files.writers import write_table
+    from minplus.files.output.writers import write_table
     from minplus.modes import rolling_mode
 
     table = read_sequence(file, reading, column, on)

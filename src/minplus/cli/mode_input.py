@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from minplus.files.cells import MISSING_WORDS, Cells, is_word, looks_numeric, name_key
 from minplus.files.errors import FileFormatError, fault, listed, note, quoted
-from minplus.files.layout import TOP_ROWS
-from minplus.files.numbers import parse_numbers
 from minplus.files.options import ReadOptions
-from minplus.files.tables import Table, read_lines, read_table
+from minplus.files.tables.cells import MISSING_WORDS, Cells, is_word, looks_numeric, name_key
+from minplus.files.tables.columns import Table, read_lines, read_table
+from minplus.files.tables.layout import TOP_ROWS
+from minplus.files.tables.numbers import parse_numbers
 from minplus.files.text import composed
 
 

@@ -14,12 +14,12 @@ from minplus.cli.options import Json, Key, Progress, Threads, choice
 from minplus.files.errors import listed, quoted
 from minplus.files.formats import GRAPH_FORMATS
 from minplus.files.options import ReadOptions
-from minplus.files.output import MATRIX_SUFFIXES, TABLE_SUFFIXES
+from minplus.files.output.atomic import MATRIX_SUFFIXES, TABLE_SUFFIXES
 
 if TYPE_CHECKING:
     import numpy as np
 
-    from minplus.paths import Graph
+    from minplus.graph import Graph
 
 
 def _column(help: str) -> Any:
@@ -112,9 +112,9 @@ def paths(
     matrix_output = None if chunked else output, (*MATRIX_SUFFIXES, ".zarr")
     check_outputs([file], matrix_output, (labels, TABLE_SUFFIXES))
 
-    from minplus.files.edge_list import EdgeColumns
-    from minplus.files.graphs import as_graph, read_network, reverse
-    from minplus.files.writers import write_table
+    from minplus.files.graphs.edge_list import EdgeColumns
+    from minplus.files.graphs.read import as_graph, read_network, reverse
+    from minplus.files.output.writers import write_table
     from minplus.paths import NegativeCycleError, shortest_paths
 
     columns = EdgeColumns(source, target, False if unweighted else weight)
@@ -133,7 +133,7 @@ def paths(
 
     try:
         if destination is not None and chunked:
-            from minplus.interop.zarr_store import write_distances
+            from minplus.interop.zarr.store import write_distances
 
             write_distances(graph, destination, scheduler=scheduler, **settings)
         else:
@@ -192,7 +192,7 @@ def _report(
     as_json: bool,
     bar: bool,
 ) -> None:
-    from minplus.files.writers import plain_array, write_matrix
+    from minplus.files.output.writers import plain_array, write_matrix
     from minplus.runtime.infinity import infinity
 
     rows, nodes = summary["sources"], summary["targets"]

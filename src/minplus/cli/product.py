@@ -13,10 +13,10 @@ from minplus.cli.frame import check_outputs, say, show_json, wants_progress
 from minplus.cli.options import Json, Key, Output, Progress, Threads, choice
 from minplus.files.errors import quoted
 from minplus.files.options import ReadOptions
-from minplus.files.output import MATRIX_SUFFIXES
+from minplus.files.output.atomic import MATRIX_SUFFIXES
 
 if TYPE_CHECKING:
-    from minplus.files.matrix_table import Matrix
+    from minplus.files.tables.matrix import Matrix
 
 Left = Annotated[
     str, typer.Argument(metavar="A", help="npy, npz, CSV, xlsx, Parquet or TSPLIB; - for stdin.")
@@ -60,7 +60,7 @@ def product(
     check_outputs([a, b], (output, MATRIX_SUFFIXES), (witness, MATRIX_SUFFIXES))
     left, right = _read_operands(a, b, reading, key, semiring)
 
-    from minplus.files.writers import plain_array, write_matrix
+    from minplus.files.output.writers import plain_array, write_matrix
     from minplus.product import matmul, matmul_witness
     from minplus.runtime.infinity import infinity
 
@@ -118,8 +118,8 @@ def _read_operands(
     """A and B; where both have labels, B's rows are put in the order of A's columns."""
     import numpy as np
 
-    from minplus.files.cells import match_labels
-    from minplus.files.matrices import read_matrix
+    from minplus.files.rasters.read import read_matrix
+    from minplus.files.tables.cells import match_labels
 
     absent = math.inf if semiring == "min-plus" else -math.inf
     left = read_matrix(a, reading, key=key, absent=absent)

@@ -11,10 +11,10 @@ import typer
 from minplus.cli.frame import check_outputs, say, show, show_json, wants_progress
 from minplus.cli.options import Json, Key, Progress, Threads, choice
 from minplus.files.options import ReadOptions
-from minplus.files.output import PICTURE_SUFFIXES, TABLE_SUFFIXES
+from minplus.files.output.atomic import PICTURE_SUFFIXES, TABLE_SUFFIXES
 
 if TYPE_CHECKING:
-    from minplus.files.matrix_table import Matrix
+    from minplus.files.tables.matrix import Matrix
     from minplus.subarray import Subarray
 
 
@@ -71,8 +71,8 @@ def subarray(
     check_outputs([file], (output, TABLE_SUFFIXES), (plot, PICTURE_SUFFIXES))
 
     from minplus.cli.baseline import mask_missing, subtract_baseline
-    from minplus.files.cells import MISSING_WORDS
-    from minplus.files.matrices import read_matrix
+    from minplus.files.rasters.read import read_matrix
+    from minplus.files.tables.cells import MISSING_WORDS
 
     grid = read_matrix(file, reading, key=key, missing=MISSING_WORDS, absent=None)
     data = mask_missing(grid.values, voids, missing)
@@ -87,7 +87,7 @@ def subarray(
     if len(boxes) < top:
         say(f"no cell is left after {len(boxes)} of the {top} boxes")
     if plot is not None:
-        from minplus.files.plot import plot_boxes
+        from minplus.files.output.plot import plot_boxes
 
         title = Path(file).name + (f", less {baseline:.6g}" if baseline else "")
         plot_boxes(plot, data, [(box.sum, box.slices) for box in boxes], title)
@@ -135,7 +135,7 @@ def _describe(record: dict[str, Any]) -> str:
 
 
 def _write_boxes(path: Path, records: list[dict[str, Any]]) -> None:
-    from minplus.files.writers import write_table
+    from minplus.files.output.writers import write_table
 
     columns = {"sum": [record["sum"] for record in records]}
     for axis in range(len(records[0]["start"])):

@@ -13,7 +13,7 @@ def _accepting_dask(local: Callable[_Arguments, Any]) -> Callable[_Arguments, An
     @functools.wraps(local, assigned=("__name__", "__qualname__", "__doc__", "__annotations__"))
     def dispatch(a: Any, b: Any, **options: Any) -> Any:
         if any(type(operand).__module__.startswith("dask.array") for operand in (a, b)):
-            from minplus.interop import dask
+            from minplus.interop.dask import product as dask
 
             return dask.matmul(a, b, **{**(local.__kwdefaults__ or {}), **options})
         return local(a, b, **options)  # type: ignore[arg-type]

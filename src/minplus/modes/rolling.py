@@ -11,8 +11,8 @@ from minplus.modes.columns import as_column, library_of
 from minplus.modes.encoding import MISSING, encode
 from minplus.modes.keys import NO_MODE
 from minplus.modes.limits import TIES, check_count, check_memory
+from minplus.modes.methods.sweep import sweep_modes
 from minplus.modes.result import Modes, decode
-from minplus.modes.sweep import sweep_modes
 from minplus.modes.windows import row_windows, time_windows
 from minplus.runtime.arrays import check_choice
 from minplus.runtime.progress import progress_bar

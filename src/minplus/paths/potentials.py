@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minplus.paths.arcs import Arcs
+from minplus.graph.arcs import Arcs
 from minplus.runtime.jit import inline, kernel
 
 _LIMB_BITS = 30

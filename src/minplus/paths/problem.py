@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from minplus.paths.arcs import Arcs
-from minplus.paths.dijkstra import Dijkstra
+from minplus.graph.arcs import Arcs
+from minplus.graph.graph import Graph
+from minplus.graph.weights import cast_exactly
 from minplus.paths.errors import NegativeCycleError
-from minplus.paths.graph import Graph
+from minplus.paths.methods.dijkstra import Dijkstra
 from minplus.paths.potentials import Potentials, find_potentials
 from minplus.paths.routes import Routes
 from minplus.paths.survey import survey
-from minplus.paths.weights import cast_exactly
 from minplus.runtime.infinity import infinity
 from minplus.runtime.lanes import lane_absent
 
@@ -50,14 +50,14 @@ class Problem:
     """
 
     def __init__(self, graph: Graph, directed: bool, threads: int, as_integers: bool) -> None:
-        arcs = graph._arcs if directed else graph._arcs.both_ways()
+        arcs = graph.arcs if directed else graph.arcs.both_ways()
         if as_integers:
             arcs = arcs.with_weights(cast_exactly(arcs.weights, INT64, "a weight"))
-        self.labels = graph._labels
+        self.labels = graph.names
         self.columns = arcs.size
         self.starts = np.arange(arcs.size)
-        if graph._no_through is not None:
-            arcs, self.starts = _split(arcs, graph._no_through)
+        if graph.no_through.any():
+            arcs, self.starts = _split(arcs, graph.no_through)
 
         self.is_integer = arcs.weights.dtype.kind == "i"
         self._source_type = arcs.weights.dtype

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from minplus.graph.labels import Labels
 from minplus.paths.job import for_row_blocks
-from minplus.paths.labels import Labels
 from minplus.paths.routes import Routes
 from minplus.paths.solver import empty_rows
 from minplus.runtime.arrays import read_only

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from minplus.paths.arcs import Arcs
+from minplus.graph.arcs import Arcs
+from minplus.graph.weights import cast_exactly
 from minplus.paths.job import for_row_blocks
-from minplus.paths.weights import cast_exactly
 from minplus.runtime.arrays import read_only
 from minplus.runtime.infinity import infinity
 from minplus.runtime.jit import inline, kernel

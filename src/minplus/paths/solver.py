@@ -4,27 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from minplus.paths.graph import Graph, node_indices
-from minplus.paths.inputs import as_graph
+from minplus.graph.graph import Graph, node_indices
+from minplus.graph.inputs import as_graph
+from minplus.graph.weights import cast_exactly, result_type
+from minplus.paths.choice import METHODS, start
 from minplus.paths.job import Job, for_row_blocks
-from minplus.paths.methods import METHODS, start
 from minplus.paths.problem import INT64, INTEGER_LIMIT, Problem
 from minplus.paths.routes import Routes
-from minplus.paths.weights import cast_exactly, result_type
 from minplus.runtime.arrays import check_choice
 from minplus.runtime.infinity import infinity
 from minplus.runtime.memory import require_memory
 from minplus.runtime.threads import thread_count
 
 _CHUNKED_SPARE_MEMORY = 2**28
+# A graph never changes, so what was worked out for it stays true while it lives.
+_PROBLEMS: WeakKeyDictionary[Graph, dict[tuple[bool, bool], Problem]] = WeakKeyDictionary()
 
 
 def _problem(graph: Graph, directed: bool, as_integers: bool, threads: int) -> Problem:
-    known = graph._problems
+    known = _PROBLEMS.setdefault(graph, {})
     if (directed, as_integers) not in known:
         known[directed, as_integers] = Problem(graph, directed, threads, as_integers)
     return known[directed, as_integers]
@@ -32,7 +35,7 @@ def _problem(graph: Graph, directed: bool, as_integers: bool, threads: int) -> P
 
 def pose(graph: Graph, directed: bool, method: str, dtype: np.dtype, threads: int) -> Problem:
     """The graph as a problem; raises on a negative cycle, or weights that the request rules out."""
-    directed = bool(directed) and graph._directed
+    directed = bool(directed) and graph.directed
     posed = _problem(graph, directed, False, threads)
     if posed.is_exact or (dtype.kind == "f" and method != "subcubic"):
         return posed
@@ -144,8 +147,8 @@ def prepare(
     threads = thread_count(threads)
     graph, is_borrowed = as_graph(graph)
     if is_borrowed:
-        graph = Graph.from_matrix(graph._arcs.matrix, graph.labels)
-    chosen = result_type(graph._arcs.weights.dtype, dtype)
+        graph = Graph.from_matrix(graph.arcs.matrix, graph.labels)
+    chosen = result_type(graph.arcs.weights.dtype, dtype)
     problem = pose(graph, directed, method, chosen, threads)
     spare = max(_CHUNKED_SPARE_MEMORY, 2 * problem.arcs.weights.nbytes)
     return Solver(problem, method, Job(len(graph), chosen, threads, spare))

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minplus.paths.arcs import Arcs
+from minplus.graph.arcs import Arcs
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import kernel
 from minplus.runtime.threads import run_tasks

@@ -18,7 +18,7 @@ from minplus.runtime.lanes import lane_absent
 from minplus.runtime.memory import available_memory
 
 if TYPE_CHECKING:
-    from minplus.product.pruned.arrangement import Arrangement
+    from minplus.product.methods.pruned.arrangement import Arrangement
 
 DIRECT_SUMS = 2**18  # up to here, packing costs more than it saves
 THIN_SIDE = 4
@@ -82,8 +82,8 @@ def repays_probe(sides: tuple[int, int, int], lane: np.dtype, coding: Coding | N
 
 def arrange(pair: Pair, memo: Memo, threads: int) -> "Arrangement | None":
     """None if the integers are too large for the pruned engine."""
-    from minplus.product.pruned.arrangement import Arrangement
-    from minplus.product.pruned.lanes import Lanes
+    from minplus.product.methods.pruned.arrangement import Arrangement
+    from minplus.product.methods.pruned.lanes import Lanes
 
     lanes = Lanes.of(pair)
     return None if lanes is None else Arrangement.of(pair, lanes, memo, threads)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from minplus.product.tiles import TILE_REGISTERS
+from minplus.product.methods.tiles import TILE_REGISTERS
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 

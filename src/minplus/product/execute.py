@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from minplus.product.choice import choose, is_direct
-from minplus.product.dense import multiply_dense
-from minplus.product.direct import ResultOverflowError, multiply_direct
 from minplus.product.job import Job
+from minplus.product.methods.dense import multiply_dense
+from minplus.product.methods.direct import ResultOverflowError, multiply_direct
 from minplus.product.operands import narrowed, overflow_error
 from minplus.product.pair import Pair
 from minplus.product.survey import InvalidEntryError
@@ -41,7 +41,7 @@ def _multiply_pair(
     advance: Callable[[float], None],
 ) -> None:
     if job.method == "subcubic":
-        from minplus.product.paper import multiply_subcubic
+        from minplus.product.methods.subcubic import multiply_subcubic
 
         multiply_subcubic(job, pair, out, indices, advance)
         return

@@ -13,7 +13,7 @@ from minplus.product.pair import Pair
 from minplus.runtime.arrays import check_choice
 
 if TYPE_CHECKING:
-    from minplus.product.pruned.arrangement import Arrangement
+    from minplus.product.methods.pruned.arrangement import Arrangement
     from minplus.structure import BlockModel
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from minplus.product import choice
 from minplus.product.coding import Coding, Offsets
-from minplus.product.dense import multiply_dense
+from minplus.product.methods.dense import multiply_dense
 from minplus.product.pair import NO_MEMO, Pair
 from minplus.runtime.arrays import read_only
 from minplus.runtime.lanes import lane_absent

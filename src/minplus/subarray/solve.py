@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from minplus.subarray.cells import Cells, blocks
+from minplus.subarray.methods.search import search
+from minplus.subarray.methods.stream import stream
 from minplus.subarray.result import Box
-from minplus.subarray.search import search
-from minplus.subarray.stream import stream
 from minplus.subarray.survey import Survey, occupied_planes, survey
 from minplus.subarray.walls import search_within_walls
 
@@ -79,7 +79,7 @@ def _best_of_long_axes(
         if method != "subcubic":
             turned, rank = _longest_last(cells)
             return _as_box(search(turned, found, rank, method, threads, advance), rank)
-        from minplus.subarray import subcubic
+        from minplus.subarray.methods import subcubic
 
         return subcubic.search(cells, found, threads, advance)
 

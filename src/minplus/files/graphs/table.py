@@ -1,0 +1,83 @@
+"""A table as a graph: an edge list, or a square matrix with or without labels."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from minplus.files.errors import fault, note, quoted
+from minplus.files.graphs.edge_list import EdgeColumns, edge_header
+from minplus.files.tables.cells import Cells, is_word, match_labels
+from minplus.files.tables.layout import skip_titles
+from minplus.files.tables.matrix import (
+    Matrix,
+    edge_texts,
+    matrix_of_cells,
+    mostly_words,
+    same_labels,
+    trimmed,
+)
+
+_NO_LOOP = re.compile(r"|0+([.,]0*)?(e[+-]?\d+)?|inf", re.IGNORECASE)
+
+
+def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
+    """Tell a matrix from an edge list, with a note where a tiny table could be either."""
+    if columns.source is not None or columns.weight:
+        return False
+    if cells.options.row_labels:
+        return True
+    cells = trimmed(skip_titles(cells, quietly=True))
+    across, down = edge_texts(cells)
+    corner = cells.text[0, 0]
+    header = cells.options.header or mostly_words(across)
+    body = cells.text[int(header) :, int(mostly_words(down)) :]
+    if body.size == 0 or any(mostly_words(column) for column in body.T[:3]):
+        return False
+    if (not corner or is_word(corner)) and same_labels(across, down):
+        return True
+    if edge_header(cells, columns) is not None:
+        return False
+    fewer, more = sorted((set(across), set(down)), key=len)
+    if header and len(fewer) > 1 and fewer < more and corner not in more:
+        return True  # though not a square one: a row or a column is missing
+    if not corner and len(across) == len(down) > 0:
+        return True
+    if cells.options.header is None and header and cells.widths[0] + 1 == cells.widths[1]:
+        return len(across) + 1 == len(down)
+    used = np.argwhere(body != "").max(axis=0, initial=0) + 1
+    if used.max() > min(body.shape):
+        return bool(used[1] > 3 and used[0] <= used[1] + 1)
+    ends = body[: used[0], :2].flat
+    if used[1] not in (2, 3) or any(text.lower() in ("", "inf") for text in ends):
+        return True
+    matrix = all(map(_NO_LOOP.fullmatch, np.diagonal(body)))
+    taken, other = ("a matrix", "edges") if matrix else ("an edge list", "matrix")
+    note(cells.name, f"read as {taken}; if it is not, pass --format {other}")
+    return matrix
+
+
+def square_matrix(cells: Cells) -> Matrix:
+    """The weights, with the columns in the order of the rows."""
+    matrix = matrix_of_cells(cells, missing=("",), absent=np.inf)
+    rows, columns = matrix.row_labels, matrix.column_labels
+    check_square(matrix.values.shape, cells.name)
+    for labels in filter(None, (rows, columns)):
+        if len(set(labels)) < len(labels):
+            twice = next(label for label in labels if labels.count(label) > 1)
+            raise fault(cells.name, f"two nodes are called {quoted(twice)}")
+    if rows is None or columns is None or rows == columns:
+        return replace(matrix, row_labels=rows or columns)
+    order = match_labels(rows, columns)
+    if None in order:
+        raise fault(cells.name, f"{quoted(rows[order.index(None)])} has a row, but no column")
+    return Matrix(matrix.values[:, np.array(order)], rows, rows)
+
+
+def check_square(shape: tuple[int, ...], name: str) -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise fault(
+            name,
+            f"a graph needs a square matrix, not one of shape {shape}; "
+            "for a table of edges, name --source and --target",
+        )

@@ -1,0 +1,1 @@
+"""What the commands write: files, pictures and terminal text."""

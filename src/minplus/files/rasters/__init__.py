@@ -1,0 +1,1 @@
+"""Arrays and images, one format to a file."""

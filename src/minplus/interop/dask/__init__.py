@@ -1,0 +1,1 @@
+"""Lazy results on Dask arrays, and tasks on its schedulers."""

@@ -1,0 +1,1 @@
+"""The engines behind `method=`, imported when chosen: clean arrays in, arrays out."""

@@ -1,0 +1,103 @@
+"""Run the search over strips of rows, on threads."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from minplus.product.methods.pruned.bounds import TABLE_LINES
+from minplus.product.methods.pruned.lanes import Lanes
+from minplus.product.methods.pruned.packing import unpack_rows
+from minplus.product.methods.pruned.search import search_strip
+from minplus.product.methods.pruned.sides import Lines, Packer, RightSide, padded
+from minplus.product.methods.pruned.state import Scratch
+from minplus.product.survey import Survey
+from minplus.runtime.memory import aligned_empty
+from minplus.runtime.sizes import ceil_div, spans
+from minplus.runtime.threads import run_tasks
+
+STRIP_BANDS = 4  # neighbouring bands need mostly the same blocks of B, which then stay in cache
+_TASK_BYTES = 2**36  # lane bytes that a task may sum; bounds the wait after Ctrl-C
+
+
+class Worker:
+    """One thread's buffers for a strip of rows."""
+
+    def __init__(self, lanes: Lanes, right: RightSide, bands: int, witness: bool) -> None:
+        self._lanes, self._right = lanes, right
+        (blocks, panels, side, _), lane = right.blocks.shape, lanes.dtype
+        self._blocks = aligned_empty((bands, blocks, side, side), lane)
+        self._tables = aligned_empty((bands, blocks, TABLE_LINES, side), lane)
+        self.best = aligned_empty((bands * side, panels * side + 16), lane)
+        self.scratch = Scratch(
+            tile=aligned_empty((side, side), lane),
+            lowest=np.zeros((blocks, side), lane),
+            lines=np.zeros((4, side), lane),
+            masks=np.empty(side, np.int64),
+            kept=np.empty(blocks, np.int64),
+            promise=np.empty(blocks),
+            work=np.zeros(4, np.int64),
+        )
+        self.witnesses = None
+        if witness:
+            index = f"i{max(lane.itemsize, 4)}"
+            names = padded(right.inner.order.astype(index), side)
+            self.witnesses = (
+                names,
+                aligned_empty((side, side), index),
+                aligned_empty(self.best.shape, index),
+            )
+
+    def search(self, packer: Packer, rows: np.ndarray) -> None:
+        """Leave these rows of the product in `best`, as lanes and in the order of the search."""
+        packer.pack(rows, self._blocks, self._tables)
+        left = (self._blocks, self._tables)
+        right = (self._right.blocks, self._right.tables, self._right.floors)
+        search_strip(
+            left, right, len(rows), self._lanes.limits, self.scratch, self.best, self.witnesses
+        )
+
+
+def multiply_prepared(
+    a: np.ndarray,
+    found: Survey,
+    lanes: Lanes,
+    rows: Lines,
+    right: RightSide,
+    out: np.ndarray,
+    indices: np.ndarray | None,
+    threads: int,
+    advance: Callable[[float], None],
+    merge: bool = False,
+) -> np.ndarray:
+    """Write the product to `out` and its witnesses to `indices`; return the work counted.
+
+    With `merge`, an entry of `out` that is lower stays.
+    """
+    side, columns = lanes.side, right.columns
+    bands = min(
+        STRIP_BANDS,
+        ceil_div(len(rows), side * threads * 4),
+        ceil_div(_TASK_BYTES, side * right.blocks.nbytes),
+    )
+    strips = spans(len(rows), bands * side)
+    workers = [Worker(lanes, right, bands, indices is not None) for _ in strips[:threads]]
+    packer = Packer(a, found, lanes, right.inner, right=False)
+    places = padded(np.argsort(columns.order).astype(np.uint32), side)
+    offsets = (lanes.offsets(found), right.offsets)
+    rule = (lanes.marker, lanes.limits.unreached, lanes.maximise)
+    no_offsets = (np.zeros(len(a), np.int64), np.zeros(len(places), np.int64))
+
+    def multiply_strip(strip: int, number: int) -> None:
+        worker, chosen = workers[number], rows.order[slice(*strips[strip])]
+        worker.search(packer, chosen)
+        unpack_rows(worker.best, chosen, places, columns.in_order, offsets, rule, out, merge)
+        if worker.witnesses is not None:
+            names, _, winners = worker.witnesses
+            as_is = (np.int64(-1), names.dtype.type(names.size), False)
+            unpack_rows(
+                winners, chosen, places, columns.in_order, no_offsets, as_is, indices, False
+            )
+        advance(len(chosen) * len(columns))
+
+    run_tasks(multiply_strip, len(strips), threads)
+    return np.sum([worker.scratch.work for worker in workers], axis=0)

@@ -1,0 +1,49 @@
+"""The strips that rounded sums cannot tell from the best."""
+
+import numpy as np
+
+from minplus.subarray.methods.exact import exact_winner
+from minplus.subarray.methods.table import Table
+from minplus.subarray.methods.table_type import Lanes
+
+
+class Rivals:
+    """Keys of whole strips, with their rounded best sums. Only `add` is for worker threads."""
+
+    def __init__(self, lanes: Lanes, rank: np.ndarray, threads: int) -> None:
+        self._lanes, self._rank, self._threads = lanes, rank, threads
+        self._batches: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def __len__(self) -> int:
+        return sum(len(values) for _, values in self._batches)
+
+    def add(self, keys: np.ndarray, values: np.ndarray) -> None:
+        self._batches.append((keys, values))
+
+    def drop_beaten(self) -> tuple[np.ndarray, np.ndarray]:
+        keys, values = map(np.concatenate, zip(*self._batches, strict=True))
+        is_close = values >= values.max() - self._lanes.slack
+        self._batches = [(keys[is_close], values[is_close])]
+        return self._batches[0]
+
+    def keep_winner(self) -> None:
+        keys, values = self.drop_beaten()
+        winner = exact_winner(self._lanes.cells, keys, self._rank, self._threads)
+        columns = [len(winner) // 2 - 1, -1]
+        winner[columns] = keys[0, columns]
+        self._batches = [(winner[None], values.max(keepdims=True))]
+
+    def settle(self, table: Table) -> np.ndarray:
+        """The winning key. Exact sums are needed only if the race is close."""
+        keys, _ = self.drop_beaten()
+        if len(keys) == 1:
+            (key,), axes = keys, len(self._rank) // 2
+            prefix = table.strip(key[:axes], key[axes:])
+            ending = prefix - np.minimum.accumulate(prefix)
+            starting = np.maximum.accumulate(prefix[::-1])[::-1] - prefix
+            needed = ending.max() - self._lanes.slack
+            lefts, rights = np.flatnonzero(starting >= needed), np.flatnonzero(ending >= needed)
+            key[axes - 1], key[-1] = lefts[0], rights[-1]
+            if len(lefts) == len(rights) == 1:
+                return key
+        return exact_winner(self._lanes.cells, keys, self._rank, self._threads)
