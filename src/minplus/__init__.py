@@ -13,11 +13,10 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from minplus import reductions, subcubic
     from minplus.files import read_graph
-    from minplus.interop.dispatch import matmul
     from minplus.interop.zarr.store import open_distances, write_distances
     from minplus.modes import Modes, range_mode, rolling_mode
     from minplus.paths import Graph, NegativeCycleError, ShortestPaths, shortest_paths
-    from minplus.product import Plan, Witnessed, explain, matmul_witness, matrix_power
+    from minplus.product import Plan, Witnessed, explain, matmul, matmul_witness, matrix_power
     from minplus.runtime.infinity import infinity
     from minplus.structure import BlockModel
     from minplus.subarray import Subarray, max_subarray, max_subarrays
@@ -51,10 +50,22 @@ __all__ = [
 # Names load on first use, so that importing the package does not import Numba.
 _EXPORTS = {
     "files": ("read_graph",),
-    "interop.dispatch": ("matmul",),
+    "convolution": ("convolve_witness",),
+    "decoding": ("Decoded", "viterbi"),
+    "graph": ("Graph",),
+    "interop.dispatch": ("convolve", "matmul", "mode_filter", "rolling_ball"),
     "interop.zarr.store": ("open_distances", "write_distances"),
     "modes": ("Modes", "range_mode", "rolling_mode"),
-    "paths": ("Graph", "NegativeCycleError", "ShortestPaths", "shortest_paths"),
+    "paths": (
+        "DistanceSummary",
+        "NearestSource",
+        "NegativeCycleError",
+        "ShortestPaths",
+        "distance_summary",
+        "iter_distances",
+        "nearest_source",
+        "shortest_paths",
+    ),
     "product": ("Plan", "Witnessed", "explain", "matmul_witness", "matrix_power"),
     "runtime.infinity": ("infinity",),
     "structure": ("BlockModel",),
@@ -63,7 +74,7 @@ _EXPORTS = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("reductions", "subcubic"):
+    if name in ("reductions", "subcubic", "torch"):
         return _import_module(f"minplus.{name}")
     for module, names in _EXPORTS.items():
         if name in names:

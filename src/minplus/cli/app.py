@@ -2,6 +2,8 @@
 
 import signal
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -48,6 +50,9 @@ def _overview(
 
 for _command in (product, explain, paths, mode, subarray):
     register(app, _command)
+for _name in ("convolve", "background", "viterbi", "mode_filter"):
+    if find_spec(f"minplus.cli.{_name}"):
+        register(app, getattr(import_module(f"minplus.cli.{_name}"), _name))
 
 
 def main() -> None:

@@ -1,24 +1,40 @@
-"""The package's `matmul`: Dask arrays go to the lazy product, all else to the local one."""
+"""The package's array functions: Dask arrays go to a lazy version, all else to the local one."""
 
 import functools
+import inspect
 from collections.abc import Callable
-from typing import Any, ParamSpec
+from importlib import import_module
+from typing import Any
 
-from minplus import product
+# For each function, the job that offers it and the module of `interop.dask` with its lazy twin.
+_HOMES = {
+    "matmul": ("product", "product"),
+    "convolve": ("convolution", "convolution"),
+    "rolling_ball": ("convolution", "convolution"),
+    "mode_filter": ("modes", "mode_filter"),
+}
 
-_Arguments = ParamSpec("_Arguments")
+
+def _is_dask(value: Any) -> bool:
+    return type(value).__module__.startswith("dask.array")
 
 
-def _accepting_dask(local: Callable[_Arguments, Any]) -> Callable[_Arguments, Any]:
+def _accepting_dask(local: Callable[..., Any], lazy_module: str) -> Callable[..., Any]:
     @functools.wraps(local, assigned=("__name__", "__qualname__", "__doc__", "__annotations__"))
-    def dispatch(a: Any, b: Any, **options: Any) -> Any:
-        if any(type(operand).__module__.startswith("dask.array") for operand in (a, b)):
-            from minplus.interop.dask import product as dask
+    def dispatch(*arguments: Any, **options: Any) -> Any:
+        if not any(map(_is_dask, (*arguments, *options.values()))):
+            return local(*arguments, **options)
+        call = inspect.signature(local).bind(*arguments, **options)
+        call.apply_defaults()
+        lazy = getattr(import_module(f"minplus.interop.dask.{lazy_module}"), local.__name__)
+        return lazy(*call.args, **call.kwargs)
 
-            return dask.matmul(a, b, **{**(local.__kwdefaults__ or {}), **options})
-        return local(a, b, **options)  # type: ignore[arg-type]
-
-    return dispatch  # type: ignore[return-value]
+    return dispatch
 
 
-matmul = _accepting_dask(product.matmul)
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    job, lazy_module = _HOMES[name]
+    local = getattr(import_module(f"minplus.{job}"), name)
+    return globals().setdefault(name, _accepting_dask(local, lazy_module))
