@@ -19,9 +19,9 @@ from benchmarks.harness import (
 )
 from benchmarks.workloads import WORKLOADS, workload
 from minplus.product.choice import arrange
-from minplus.product.job import Job
 from minplus.product.methods.pruned.state import SUMS
 from minplus.product.pair import Pair
+from minplus.product.request import Request
 from minplus.runtime.arrays import read_only
 
 SIZES = (1024, 2048, 4096, 8192)
@@ -38,12 +38,16 @@ COLUMNS = (
 
 def share_visited(a, b):
     """The share of all sums that the pruned engine adds up: counted, where `explain` samples."""
-    job = Job.checked(
+    request = Request.checked(
         a, b, semiring="min-plus", method="pruned", model=None, dtype=None, out=None, threads=None
     )
-    pair = Pair.surveyed(read_only(a), read_only(b), job.semiring, job.threads, job.memo)
-    arrangement = arrange(pair, job.memo, job.threads)
-    work = arrangement.multiply(pair, job.memo, np.empty_like(a), None, job.threads, lambda _: None)
+    pair = Pair.measured(
+        read_only(a), read_only(b), request.semiring, request.threads, request.memo
+    )
+    arrangement = arrange(pair, request.memo, request.threads)
+    work = arrangement.multiply(
+        pair, request.memo, np.empty_like(a), None, request.threads, lambda _: None
+    )
     return work[SUMS] * arrangement.lanes.side / len(a) ** 3
 
 

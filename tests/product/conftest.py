@@ -1,7 +1,6 @@
 import pytest
 
-from minplus.product import centring, choice
-from minplus.product.methods import dense
+from minplus.product import choice
 
 
 @pytest.fixture
@@ -9,10 +8,10 @@ def packed(monkeypatch):
     """Switch the size cut-offs off: every shape is packed, in several slabs and strips."""
     monkeypatch.setattr(choice, "DIRECT_SUMS", 0)
     monkeypatch.setattr(choice, "THIN_SIDE", 0)
-    monkeypatch.setattr(centring, "POTENTIAL_SIDE", 0)
-    monkeypatch.setattr(dense, "STRIP_ROWS", 12)
-    monkeypatch.setattr(dense, "SLAB_COLUMNS", (1, 70))
-    monkeypatch.setattr(dense, "THREAD_BYTES", 1)
+    monkeypatch.setattr(choice, "POTENTIAL_SIDE", 0)
+    monkeypatch.setattr(choice, "STRIP_ROWS", 12)
+    monkeypatch.setattr(choice, "SLAB_COLUMNS", (1, 70))
+    monkeypatch.setattr(choice, "THREAD_BYTES", 1)
 
 
 @pytest.fixture(params=["direct", "packed", "pruned"])

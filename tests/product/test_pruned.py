@@ -6,10 +6,11 @@ import pytest
 import minplus
 from benchmarks.workloads import WORKLOADS, workload
 from minplus.product import choice
+from minplus.product.memo import NO_MEMO
 from minplus.product.methods.pruned import sides
 from minplus.product.methods.pruned.bounds import block_side
 from minplus.product.methods.pruned.state import ROW_TESTS, SUMS
-from minplus.product.pair import NO_MEMO, Pair
+from minplus.product.pair import Pair
 from tests.naive import marker, naive_product
 from tests.product.checks import SEMIRINGS, assert_identical, assert_matches_naive, with_holes
 
@@ -151,7 +152,7 @@ def test_tiles_fall_back_where_bounds_do_not_bite(scale, dtype):
     a, b = (
         (part * float(scale)).astype(dtype) for part in (a[:70, few], b[np.ix_(few, few[:130])])
     )
-    pair = Pair.surveyed(a[:64].copy(), b[:, :64].copy(), "min-plus", 1, NO_MEMO)
+    pair = Pair.measured(a[:64].copy(), b[:, :64].copy(), "min-plus", 1, NO_MEMO)
     arrangement = choice.arrange(pair, NO_MEMO, 1)
     work = arrangement.sample(pair, 9, 1)
     assert work[ROW_TESTS] < work[SUMS] / side / 2

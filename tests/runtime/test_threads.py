@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import minplus
-from minplus.product.methods import dense, tiles
+from minplus.product import choice
+from minplus.product.methods import tiles
 from minplus.runtime.threads import run_tasks, thread_count
 from tests.naive import naive_product
 from tests.runtime.processes import run
@@ -54,7 +55,7 @@ def test_ctrl_c_stops_after_the_strips_in_hand(monkeypatch):
 
 
 def test_concurrent_callers(rng, monkeypatch):
-    monkeypatch.setattr(dense, "THREAD_BYTES", 1)
+    monkeypatch.setattr(choice, "THREAD_BYTES", 1)
     matrices = rng.integers(0, 10**6, (12, 150, 150), np.int32)
     with ThreadPoolExecutor(6) as callers:
         squares = callers.map(lambda a: minplus.matmul(a, a, threads=3), matrices)

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from minplus.product.execute import deliver, execute
-from minplus.product.job import Job
 from minplus.product.operands import Operand
-from minplus.product.result import Witnessed
-from minplus.runtime.arrays import whole_number
+from minplus.product.plan import plan_for
+from minplus.product.request import Request
+from minplus.product.result import Plan, Witnessed
+from minplus.runtime.arrays import check_choice, whole_number
 from minplus.runtime.infinity import infinity
 from minplus.runtime.memory import require_memory
 
@@ -37,32 +38,57 @@ def matmul(
     result is the best of the rounded sums, whatever the method and thread count. Given a Dask
     array, `minplus.matmul` returns a lazy one.
 
-    Args:
-        a, b: Arrays of integers or floats, or anything that converts to one.
-        semiring: "min-plus" or "max-plus".
-        method: "dense" adds up all n·m·p sums. "pruned" skips those that bounds rule out, which
-            leaves little more than the cost of reading structured data. "auto" picks between the
-            two (see `explain`). "subcubic" is the paper's algorithm, for whole numbers.
-        model: A `BlockModel` of `b`, which saves preparing it again in each product.
-        dtype: The type to compute in; by default NumPy's promotion, at least int32 or float32.
-        out: An array of the result's shape to write to. It is untouched if an argument is refused.
-        threads: By default MINPLUS_THREADS, or else every usable core.
-        progress: Show a bar on standard error.
+    Parameters
+    ----------
+    a, b : array_like
+        Integers or floats.
+    semiring : {"min-plus", "max-plus"}
+        Whether the least or the greatest sum wins.
+    method : {"auto", "dense", "pruned", "subcubic"}
+        "dense" adds up every sum. "pruned" skips those that bounds rule out. "auto" picks between
+        the two (see `explain`). "subcubic" is the paper's algorithm, for whole numbers.
+    model : BlockModel, optional
+        A model of `b`, which saves preparing it again in each product.
+    dtype : data-type, optional
+        The type to compute in; by default NumPy's promotion, at least int32 or float32.
+    out : ndarray, optional
+        An array of the result's shape to write to. It is untouched if an argument is refused.
+    threads : int, optional
+        By default MINPLUS_THREADS, or else every usable core.
+    progress : bool
+        Show a bar on standard error.
 
-    Raises:
-        ValueError: For NaN, the opposite infinity, or shapes that do not match.
-        TypeError: For complex numbers or text.
-        OverflowError: If an entry of the result does not fit its type.
-        MemoryError: At once, if the result cannot fit in memory.
+    Returns
+    -------
+    ndarray
+        The product; a scalar for two vectors.
 
+    Raises
+    ------
+    ValueError
+        For NaN, the opposite infinity, or shapes that do not match.
+    TypeError
+        For complex numbers or text.
+    OverflowError
+        If an entry of the result does not fit its type.
+    MemoryError
+        At once, if the result cannot fit in memory.
+
+    Notes
+    -----
+    An n × m by m × p product takes O(n·m·p) time. Pruning structured data leaves a few times the
+    cost of reading it.
+
+    Examples
+    --------
     >>> from math import inf
     >>> matmul([[0, 3], [2, inf]], [[5, 9], [1, 4]]).tolist()
     [[4.0, 7.0], [7.0, 11.0]]
     """
-    job = Job.checked(
+    request = Request.checked(
         a, b, semiring=semiring, method=method, model=model, dtype=dtype, out=out, threads=threads
     )
-    values, _ = execute(job, out, False, progress)
+    values, _ = execute(request, out, False, progress)
     return values if values.ndim or out is not None else values[()]
 
 
@@ -78,16 +104,27 @@ def matmul_witness(
     threads: int | None = None,
     progress: bool = False,
 ) -> Witnessed:
-    """`matmul`, with the lowest k that wins each entry. Same arguments, up to twice the cost.
+    """`matmul`, with the lowest k that wins each entry. Arguments and errors are the same.
 
+    Returns
+    -------
+    Witnessed
+        The product as `values`, and the winning k as `indices`.
+
+    Notes
+    -----
+    Takes up to twice the time of `matmul`, and 8 more bytes for each entry of the result.
+
+    Examples
+    --------
     >>> best = matmul_witness([[0, 3], [np.inf, np.inf]], [[5, 2], [1, 4]])
     >>> best.values.tolist(), best.indices.tolist()
     ([[4.0, 2.0], [inf, inf]], [[1, 0], [-1, -1]])
     """
-    job = Job.checked(
+    request = Request.checked(
         a, b, semiring=semiring, method=method, model=model, dtype=dtype, out=out, threads=threads
     )
-    values, indices = execute(job, out, True, progress)
+    values, indices = execute(request, out, True, progress)
     assert indices is not None
     if values.ndim or out is not None:
         return Witnessed(values, indices)
@@ -108,9 +145,26 @@ def matrix_power(
 ) -> np.ndarray:
     """The best walks of exactly `exponent` edges; with a zero diagonal, of at most that many.
 
-    `a` is a square matrix or a stack of them, and the keywords are those of `matmul`. Power 0 is
-    the identity: 0 on the diagonal, absent elsewhere. Takes at most 2·log2(exponent) products.
+    The keywords and the errors are those of `matmul`.
 
+    Parameters
+    ----------
+    a : array_like
+        A square matrix, or a stack of them.
+    exponent : int
+        At least 0. Power 0 is the identity: 0 on the diagonal, absent elsewhere.
+
+    Returns
+    -------
+    ndarray
+        The power, in the shape of `a`.
+
+    Notes
+    -----
+    Takes at most 2·log2(exponent) products.
+
+    Examples
+    --------
     >>> matrix_power([[0, 1, 9], [9, 0, 1], [9, 9, 0]], 2).tolist()
     [[0, 1, 2], [9, 0, 1], [9, 9, 0]]
     """
@@ -118,26 +172,77 @@ def matrix_power(
     shape = Operand.of(a, "a", semiring).values.shape
     if len(shape) < 2 or shape[-1] != shape[-2]:
         raise ValueError(f"a must be square in its last two dimensions, but has shape {shape}")
-    job = Job.checked(
+    request = Request.checked(
         a, a, semiring=semiring, method=method, model=model, dtype=dtype, out=out, threads=threads
     )
-    require_memory(2 * job.a.values.size * job.working.itemsize, f"a power of shape {shape}")
+    require_memory(
+        2 * request.a.values.size * request.working.itemsize, f"a power of shape {shape}"
+    )
     if exponent < 2:
-        job.validate()
-        power = job.a.converted(job.working, job.result, job.threads) + 0
+        request.validate()
+        power = request.a.converted(request.working, request.result, request.threads) + 0
         if exponent == 0:
-            power[...] = np.where(np.eye(shape[-1], dtype=bool), 0, infinity(job.working, semiring))
-        return deliver(job, power, out)
+            power[...] = np.where(
+                np.eye(shape[-1], dtype=bool), 0, infinity(request.working, semiring)
+            )
+        return deliver(request, power, out)
     # Lower powers may exceed an integer type that the last one fits.
-    between = replace(job, result=job.result if job.result.kind == "f" else np.dtype(np.int64))
+    between = replace(
+        request, result=request.result if request.result.kind == "f" else np.dtype(np.int64)
+    )
     by_base = [step == "x" for step in f"{exponent:b}"[1:].replace("1", "0x")]
-    left = job.a
+    left = request.a
     for step, times_base in enumerate(by_base, start=1):
         last = step == len(by_base)
-        right = job.a if times_base else left
+        right = request.a if times_base else left
         product = replace(
-            job if last else between, a=left, b=right, model=model if right is job.a else None
+            request if last else between,
+            a=left,
+            b=right,
+            model=model if right is request.a else None,
         )
         power, _ = execute(product, out if last else None, False, progress)
         left = Operand("a", power, None, semiring)
     return power
+
+
+def explain(
+    a: Any,
+    b: Any,
+    *,
+    semiring: str = "min-plus",
+    method: str = "auto",
+    model: "BlockModel | None" = None,
+    dtype: DTypeLike | None = None,
+    witness: bool = False,
+    threads: int | None = None,
+) -> Plan:
+    """Say how `matmul` would multiply these, without doing it. Other arguments are the same.
+
+    Parameters
+    ----------
+    method : {"auto", "dense", "pruned"}
+        The method that `matmul` would be given.
+    witness : bool
+        Describe `matmul_witness` instead.
+
+    Returns
+    -------
+    Plan
+        The method, the reason for it and the structure found. Print it to read them.
+
+    Notes
+    -----
+    Costs a few passes over the operands and a sample of the result.
+
+    Examples
+    --------
+    >>> plan = explain(np.arange(10_000).reshape(100, 100) % 7, np.zeros((100, 100), int))
+    >>> plan.method, plan.lane
+    ('dense', 'uint8')
+    """
+    check_choice("method", method, ("auto", "dense", "pruned"))
+    request = Request.checked(
+        a, b, semiring=semiring, method=method, model=model, dtype=dtype, out=None, threads=threads
+    )
+    return plan_for(request, witness)

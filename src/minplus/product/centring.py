@@ -2,14 +2,13 @@
 
 import numpy as np
 
+from minplus.product import choice
 from minplus.product.coding import Coding, Offsets
+from minplus.product.extremes import measure
 from minplus.product.pair import Pair
-from minplus.product.survey import survey
 from minplus.runtime.infinity import infinity
 from minplus.runtime.jit import kernel
-from minplus.runtime.lanes import narrowest_lane
 
-POTENTIAL_SIDE = 96  # with a shorter side, a second survey costs more than narrower lanes save
 _SAMPLED_ROWS = 24
 _SAMPLED_ENTRIES = 16
 
@@ -47,14 +46,6 @@ def _estimate_potential(
     return spread
 
 
-def _lane_for(spread: float, dtype: np.dtype) -> np.dtype | None:
-    """The narrowest integer lane for sums of up to `spread`, if it can beat the type itself."""
-    lane = narrowest_lane(spread)
-    if dtype.kind == "f":
-        return lane if lane is not None and lane.itemsize < dtype.itemsize else None
-    return np.dtype(np.uint32) if 2**30 - 1 <= spread < 2**31 - 1 else lane
-
-
 def _bytes(lane: np.dtype | None) -> int:
     return 16 if lane is None else lane.itemsize
 
@@ -64,14 +55,14 @@ def choose_coding(pair: Pair, threads: int) -> Coding | None:
     a, b, left, right = pair.a, pair.b, pair.left, pair.right
     marker = infinity(a.dtype, pair.semiring)
     potential = np.zeros(len(b), a.dtype)
-    lane = _lane_for(left.spread + right.spread, a.dtype) if pair.is_integral else None
-    if pair.is_integral and _bytes(lane) > 1 and min(len(a), b.shape[1]) >= POTENTIAL_SIDE:
+    lane = choice.lane_for(left.spread + right.spread, a.dtype) if pair.is_integral else None
+    if pair.is_integral and _bytes(lane) > 1 and min(len(a), b.shape[1]) >= choice.POTENTIAL_SIDE:
         trial = np.zeros_like(potential)
         estimate = _estimate_potential(a, b, marker, trial, np.zeros(len(b), bool))
-        if _bytes(_lane_for(estimate, a.dtype)) < _bytes(lane) and _can_shift(pair, trial):
-            shifted_left = survey(a, pair.semiring, threads, right=False, shift=-trial)
-            shifted_right = survey(b, pair.semiring, threads, right=True, shift=trial)
-            narrower = _lane_for(shifted_left.spread + shifted_right.spread, a.dtype)
+        if _bytes(choice.lane_for(estimate, a.dtype)) < _bytes(lane) and _can_shift(pair, trial):
+            shifted_left = measure(a, pair.semiring, threads, right=False, shift=-trial)
+            shifted_right = measure(b, pair.semiring, threads, right=True, shift=trial)
+            narrower = choice.lane_for(shifted_left.spread + shifted_right.spread, a.dtype)
             if _bytes(narrower) < _bytes(lane):
                 lane, left, right, potential = narrower, shifted_left, shifted_right, trial
     if lane is not None:

@@ -1,7 +1,10 @@
-"""How `auto` chooses: estimate both engines' costs, looking only as hard as the product repays.
+"""Every cost estimate and threshold of the product, and how `auto` chooses by them.
 
-Costs are in units of one lane byte added and compared by the dense kernel.
+A *unit* is the time in which the dense kernel adds and compares one byte of lanes. The command
+above each group of constants prints the table that they were set by.
 """
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass
@@ -9,27 +12,38 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from minplus.product.centring import choose_coding
-from minplus.product.coding import Coding
-from minplus.product.job import Job
-from minplus.product.pair import Memo, Pair
-from minplus.runtime.host import VECTOR_BITS
-from minplus.runtime.lanes import lane_absent
+from minplus.runtime.lanes import lane_absent, narrowest_lane
 from minplus.runtime.memory import available_memory
 
 if TYPE_CHECKING:
+    from minplus.product.coding import Coding
+    from minplus.product.memo import Memo
     from minplus.product.methods.pruned.arrangement import Arrangement
+    from minplus.product.pair import Pair
+    from minplus.product.request import Request
 
-DIRECT_SUMS = 2**18  # up to here, packing costs more than it saves
-THIN_SIDE = 4
+# python -m benchmarks product thin
+DIRECT_SUMS = 2**18  # sums in a matrix; up to here, packing costs more than it saves
+THIN_SIDE = 4  # rows or columns; likewise
+NUMPY_COPY_ENTRIES = 2**18  # entries; below this NumPy transposes as quickly as a kernel
+
+# python -m benchmarks product lanes
+POTENTIAL_SIDE = 96  # rows and columns; with fewer, measuring again costs more than lanes save
+THREAD_BYTES = 2**26  # units; with fewer, waking a thread costs more than it saves
+SLAB_BYTES = 2**24  # bytes of B packed at a time
+SLAB_COLUMNS = (512, 4096)  # enough to repay packing A again; few enough to keep C in cache
+STRIP_ROWS = 96  # rows of A packed at a time
+
+# python -m benchmarks pruned overhead
 PROBE_SHARE = 0.08  # the most of the dense cost that looking for structure may take
-WORTH_PRUNING = 1.25  # the estimated speed-up that covers the error of the estimate
+_PROBE_COST = 3e8, 9e4, 1e3  # units: fixed; per line ordered; per entry of a sampled band
+_BANDS = 2  # tiles; the sample is this high and wide
 
+# python -m benchmarks pruned 4096
+WORTH_PRUNING = 1.25  # the estimated speed-up that covers the error of the estimate
 # In rows of a block relaxed: a block kept for a row, a row tested, a row relaxed, and a sum.
 _SEARCH_COSTS = np.array([5.0, 7.0, 6.0, 1.5])
-_BANDS = 2  # the sample is this many tiles high and wide
-_MOVE_COST = 200  # per entry packed, bounded or unpacked, beyond what dense packing takes
-_PROBE_COST = 3e8, 9e4, 1e3  # fixed; per line ordered; per entry of a sampled band
+_MOVE_COST = 200  # units per entry packed, bounded or unpacked, beyond what dense packing takes
 
 
 @dataclass(frozen=True)
@@ -45,15 +59,23 @@ class Choice:
     """Pruned if there is an arrangement; else dense in the coding's lanes, or unpacked without."""
 
     coding: Coding | None
-    arrangement: "Arrangement | None"
+    arrangement: Arrangement | None
     reason: str
 
 
-def is_direct(job: Job) -> bool:
+def is_direct(request: Request) -> bool:
     """Whether the shape is too thin or too small for packing to pay."""
-    rows, depth, columns = job.sides
+    rows, depth, columns = request.sides
     thin = min(rows, columns) <= THIN_SIDE or rows + columns <= 8 * THIN_SIDE
-    return job.method in ("auto", "dense") and (thin or rows * depth * columns <= DIRECT_SUMS)
+    return request.method in ("auto", "dense") and (thin or rows * depth * columns <= DIRECT_SUMS)
+
+
+def lane_for(spread: float, dtype: np.dtype) -> np.dtype | None:
+    """The narrowest integer lane for sums of up to `spread`, if it can beat the type itself."""
+    lane = narrowest_lane(spread)
+    if dtype.kind == "f":
+        return lane if lane is not None and lane.itemsize < dtype.itemsize else None
+    return np.dtype(np.uint32) if 2**30 - 1 <= spread < 2**31 - 1 else lane
 
 
 def _sum_cost(lane: np.dtype, compare_bits: bool = False) -> int:
@@ -73,6 +95,8 @@ def repays_probe(sides: tuple[int, int, int], lane: np.dtype, coding: Coding | N
 
     `lane` is the widest that the search could run in.
     """
+    from minplus.runtime.host import VECTOR_BITS
+
     (fixed, per_line, per_entry), depth = _PROBE_COST, sides[1]
     tiles = 2 * _BANDS**2 * 64**2 * depth * _sum_cost(lane)
     serial = fixed + per_line * sum(sides) + per_entry * _BANDS * 64 * depth
@@ -80,19 +104,19 @@ def repays_probe(sides: tuple[int, int, int], lane: np.dtype, coding: Coding | N
     return probe <= PROBE_SHARE * _dense_cost(sides, coding)
 
 
-def arrange(pair: Pair, memo: Memo, threads: int) -> "Arrangement | None":
+def arrange(pair: Pair, memo: Memo, threads: int) -> Arrangement | None:
     """None if the integers are too large for the pruned engine."""
     from minplus.product.methods.pruned.arrangement import Arrangement
-    from minplus.product.methods.pruned.lanes import Lanes
+    from minplus.product.methods.pruned.search_type import SearchType
 
-    lanes = Lanes.of(pair)
+    lanes = SearchType.of(pair)
     return None if lanes is None else Arrangement.of(pair, lanes, memo, threads)
 
 
 def estimate(
     pair: Pair,
     coding: Coding | None,
-    arrangement: "Arrangement",
+    arrangement: Arrangement,
     witness: bool,
     threads: int,
     bands: int = _BANDS,
@@ -109,32 +133,34 @@ def estimate(
     return Estimate(min(float(share), 1.0), dense * (1.3 if witness else 1) / pruned)
 
 
-def dense_coding(job: Job, pair: Pair) -> Coding | None:
+def dense_coding(request: Request, pair: Pair) -> Coding | None:
+    from minplus.product.centring import choose_coding
+
     unsafe = pair.may_overflow and pair.a.dtype.kind == "i"
-    return None if unsafe else choose_coding(pair, job.threads)
+    return None if unsafe else choose_coding(pair, request.threads)
 
 
-def choose(job: Job, pair: Pair, witness: bool) -> Choice:
+def choose(request: Request, pair: Pair, witness: bool) -> Choice:
     """The engine for one pair of matrices, under any method but "subcubic"."""
-    if job.method == "pruned":
-        arrangement = arrange(pair, job.memo, job.threads)
+    if request.method == "pruned":
+        arrangement = arrange(pair, request.memo, request.threads)
         if arrangement is None:
             raise OverflowError(
                 "method='pruned' needs sums that fit in int64 and lie within 2**62 of each other; "
                 "method='dense' takes any"
             )
         return Choice(None, arrangement, "it was asked for")
-    coding = dense_coding(job, pair)
-    if job.method == "dense":
+    coding = dense_coding(request, pair)
+    if request.method == "dense":
         return Choice(coding, None, "it was asked for")
     spread = pair.left.spread + pair.right.spread
     is_narrow = pair.is_integral and spread < int(lane_absent(np.int32))
     if not repays_probe(pair.sides, np.dtype(np.int32) if is_narrow else pair.a.dtype, coding):
         return Choice(coding, None, "the product is too small to repay looking for structure")
-    arrangement = arrange(pair, job.memo, job.threads)
+    arrangement = arrange(pair, request.memo, request.threads)
     if arrangement is None:
         return Choice(coding, None, "the integers are too large for bounds")
-    speed_up = estimate(pair, coding, arrangement, witness, job.threads).speed_up
+    speed_up = estimate(pair, coding, arrangement, witness, request.threads).speed_up
     reason = f"a sample of tiles puts pruning at {speed_up:.2g}x the speed of dense"
     if speed_up < WORTH_PRUNING:
         return Choice(coding, None, reason)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from minplus.product.choice import NUMPY_COPY_ENTRIES
 from minplus.runtime.arrays import as_numbers, first_position, read_only
 from minplus.runtime.infinity import has_marker, infinity
-from minplus.runtime.layout import contiguous
 from minplus.runtime.memory import require_memory
 
 _MIRROR = {"min-plus": "max-plus", "max-plus": "min-plus"}
@@ -46,6 +46,14 @@ def working_type(natural: np.dtype, result: np.dtype) -> np.dtype:
     if result.kind == "f":
         return promoted(result)
     return promoted(natural, result) if natural.kind == "i" else _INT64
+
+
+def _in_c_order(values: np.ndarray, name: str, threads: int) -> np.ndarray:
+    if values.size < NUMPY_COPY_ENTRIES or (values.flags.c_contiguous and values.flags.aligned):
+        return np.require(values, requirements="CA")
+    from minplus.runtime.layout import contiguous
+
+    return contiguous(values, f"a contiguous copy of {name}", threads)
 
 
 @dataclass(frozen=True)
@@ -94,7 +102,7 @@ class Operand:
         values, marker = self.values, infinity(working, self.semiring)
         rounding = result if result.kind == "f" else working
         if self.mask is None and values.dtype == working == rounding:
-            return read_only(contiguous(values, f"a contiguous copy of {self.name}", threads))
+            return read_only(_in_c_order(values, self.name, threads))
         require_memory(values.size * (working.itemsize + 2), f"{self.name} as {working}")
         self.validate()
         absent = self.mask

@@ -1,36 +1,16 @@
 """Two matrices ready for an engine, with what one pass over them has shown."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
-from minplus.product.survey import Survey, survey
+from minplus.product.extremes import Extremes, measure
+from minplus.product.memo import Memo
 from minplus.runtime.sizes import spans
 from minplus.runtime.threads import run_tasks
 
-_Fact = TypeVar("_Fact")
 _GATHERED_ROWS = 512
-
-
-@dataclass(frozen=True)
-class Memo:
-    """Facts about B alone, kept in a `BlockModel` between products; without one, not kept."""
-
-    store: dict[Any, Any] | None
-    context: Hashable
-
-    def recall(self, name: Hashable, work_out: Callable[[], _Fact]) -> _Fact:
-        if self.store is None:
-            return work_out()
-        if (self.context, name) not in self.store:
-            self.store[self.context, name] = work_out()
-        return self.store[self.context, name]
-
-
-NO_MEMO = Memo(None, None)
 
 
 @dataclass(frozen=True)
@@ -40,15 +20,15 @@ class Pair:
     a: np.ndarray
     b: np.ndarray
     semiring: str
-    left: Survey
-    right: Survey
+    left: Extremes
+    right: Extremes
 
     @classmethod
-    def surveyed(
+    def measured(
         cls, a: np.ndarray, b: np.ndarray, semiring: str, threads: int, memo: Memo
     ) -> "Pair":
-        left = survey(a, semiring, threads, right=False)
-        right = memo.recall("survey", lambda: survey(b, semiring, threads, right=True))
+        left = measure(a, semiring, threads, right=False)
+        right = memo.recall("extremes", lambda: measure(b, semiring, threads, right=True))
         return cls(a, b, semiring, left, right)
 
     def sampled(self, rows: np.ndarray, columns: np.ndarray, threads: int) -> "Pair":
@@ -78,13 +58,13 @@ class Pair:
     @property
     def is_one_signed(self) -> bool:
         """Whether no sum is below 0 (in max-plus, above it)."""
-        end = self.left.extremes[self.maximise] + self.right.extremes[self.maximise]
+        end = self.left.overall[self.maximise] + self.right.overall[self.maximise]
         return end <= 0 if self.maximise else end >= 0
 
     @cached_property
     def may_overflow(self) -> bool:
         """Whether some entry of A plus some entry of B could leave the working type."""
-        low, high = map(sum, zip(self.left.extremes, self.right.extremes, strict=True))
+        low, high = map(sum, zip(self.left.overall, self.right.overall, strict=True))
         if self.a.dtype.kind == "f":
             return max(-low, high) >= float(np.finfo(self.a.dtype).max)
         return low <= np.iinfo(self.a.dtype).min or high >= np.iinfo(self.a.dtype).max

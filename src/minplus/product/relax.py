@@ -4,8 +4,9 @@ import numpy as np
 
 from minplus.product import choice
 from minplus.product.coding import Coding, Offsets
+from minplus.product.memo import NO_MEMO
 from minplus.product.methods.dense import multiply_dense
-from minplus.product.pair import NO_MEMO, Pair
+from minplus.product.pair import Pair
 from minplus.runtime.arrays import read_only
 from minplus.runtime.lanes import lane_absent
 
@@ -36,7 +37,7 @@ def relax_pruning(c: np.ndarray, a: np.ndarray, b: np.ndarray, *, threads: int) 
 
     Lanes have 32 bits or more. An absent integer is just a large number, which never lowers `c`.
     """
-    pair = Pair.surveyed(read_only(a), read_only(b), "min-plus", threads, NO_MEMO)
+    pair = Pair.measured(read_only(a), read_only(b), "min-plus", threads, NO_MEMO)
     arrangement = choice.arrange(pair, NO_MEMO, threads)
     if arrangement is not None and not arrangement.transposed:
         found = choice.estimate(pair, _unchanged(c.dtype, 0), arrangement, False, threads)

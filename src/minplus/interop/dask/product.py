@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike
 
 from minplus.interop.dask.partial_products import ChunkProduct
 from minplus.interop.dask.product_tasks import Cuts, ProductTasks
-from minplus.product.job import Job
+from minplus.product.request import Request
 from minplus.runtime.arrays import as_numbers
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def matmul(
     if progress:
         raise TypeError("a lazy product has no progress=; compute it under Dask's progress bar")
     a, b = _checked(a, "a"), _checked(b, "b")
-    job = Job.checked(
+    request = Request.checked(
         *(np.broadcast_to(np.zeros((), x.dtype), x.shape) for x in (a, b)),
         semiring=semiring,
         method=method,
@@ -52,9 +52,9 @@ def matmul(
         out=None,
         threads=1 if threads is None else threads,
     )
-    steps = ChunkProduct(semiring, method, job.working, job.result, job.threads)
+    steps = ChunkProduct(semiring, method, request.working, request.result, request.threads)
 
-    batch = [f"batch{axis}" for axis in range(len(job.batch))]
+    batch = [f"batch{axis}" for axis in range(len(request.batch))]
     axes = {
         "a": [*batch, "i", "k"][-a.ndim :],
         "b": [*batch, "k", "j"][-b.ndim :] if b.ndim > 1 else ["k"],
@@ -63,7 +63,7 @@ def matmul(
     # An axis that broadcasts has one chunk, whatever the chunk of the result.
     for name, operand in (("a", a), ("b", b)):
         for place, size in enumerate(operand.shape[:-2]):
-            if size == 1 and job.batch[place + 2 - operand.ndim] != 1:
+            if size == 1 and request.batch[place + 2 - operand.ndim] != 1:
                 axes[name][place] = "broadcast"
     cuts = _common_cuts([(a, axes["a"]), (b, axes["b"])])
     if model is not None:  # it describes b as a whole
@@ -75,10 +75,10 @@ def matmul(
     if len(cuts["k"]) == 1:
         tasks = layer.without_reduction(model)
     else:
-        tasks = layer.with_reduction(in_step=math.prod(job.shape) < min(a.size, b.size))
+        tasks = layer.with_reduction(in_step=math.prod(request.shape) < min(a.size, b.size))
     graph = HighLevelGraph.from_collections(name, tasks, dependencies=[a, b])
     chunks = tuple(cuts[axis] for axis in axes["result"])
-    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), job.result))
+    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), request.result))
 
 
 def _checked(operand: Any, name: str) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from minplus.product import choice
 from minplus.product.coding import Coding, Offsets, decode, encode
 from minplus.product.methods import tiles
 from minplus.product.methods.tiles import CHUNK, TILE_BYTES, TILE_ROWS
@@ -13,11 +14,7 @@ from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div, round_up, spans
 from minplus.runtime.threads import run_tasks
 
-SLAB_BYTES = 2**24  # how much of B is packed at a time
-STRIP_ROWS = 96
-SLAB_COLUMNS = (512, 4096)  # enough to repay packing A again; few enough to keep C in cache
 _TASK_SUMS = 2**30  # bounds the wait after Ctrl-C
-THREAD_BYTES = 2**26  # with fewer lane bytes to sum, waking a thread costs more than it saves
 
 
 class _Product:
@@ -29,14 +26,14 @@ class _Product:
         self.a, self.b, self.coding = read_only(a), read_only(b), coding
         (rows, self.depth), columns = a.shape, b.shape[1]
         lane = coding.lane
-        self.threads = min(threads, 1 + a.size * columns * lane.itemsize // THREAD_BYTES)
+        self.threads = min(threads, 1 + a.size * columns * lane.itemsize // choice.THREAD_BYTES)
         self.rule = (coding.marker, lane_absent(lane), coding.maximise)
         self.width = TILE_BYTES // lane.itemsize
         depth = round_up(self.depth, CHUNK)
-        slab = SLAB_BYTES // (depth * lane.itemsize * (3 if witness else 1))
-        slabs = ceil_div(columns, min(max(slab, SLAB_COLUMNS[0]), SLAB_COLUMNS[1]))
+        slab = choice.SLAB_BYTES // (depth * lane.itemsize * (3 if witness else 1))
+        slabs = ceil_div(columns, min(max(slab, choice.SLAB_COLUMNS[0]), choice.SLAB_COLUMNS[1]))
         self.slab = round_up(ceil_div(columns, slabs), self.width)
-        strip = min(STRIP_ROWS, ceil_div(_TASK_SUMS, depth * self.slab))
+        strip = min(choice.STRIP_ROWS, ceil_div(_TASK_SUMS, depth * self.slab))
         strips = round_up(ceil_div(rows, strip), self.threads)
         self.strip = round_up(ceil_div(rows, strips), TILE_ROWS)
         self.threads = min(self.threads, ceil_div(rows, self.strip))

@@ -1,6 +1,6 @@
 """Products read straight from the operands: thin shapes, small matrices and extreme values.
 
-Nothing is packed or surveyed first, so these kernels validate entries and detect overflow as they
+Nothing is packed or measured first, so these kernels validate entries and detect overflow as they
 go. Stacks are 3-D; `picks[s]` names the matrices of A and B that make result s.
 """
 
@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from minplus.product.survey import InvalidEntryError
+from minplus.product.errors import InvalidEntryError, ResultOverflowError
 from minplus.runtime import vector as vec
 from minplus.runtime.arrays import read_only
 from minplus.runtime.infinity import infinity
@@ -25,10 +25,6 @@ _PADDING = 16
 
 Span = tuple[int, int]
 State = tuple[vec.Vector, vec.Vector]
-
-
-class ResultOverflowError(OverflowError):
-    """Carries the flat index of the result that does not fit."""
 
 
 @inline

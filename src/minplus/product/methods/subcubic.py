@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from minplus.product.job import Job
 from minplus.product.operands import Operand
 from minplus.product.pair import Pair
+from minplus.product.request import Request
 from minplus.runtime.infinity import infinity
 from minplus.subcubic import entry
 
@@ -24,13 +24,13 @@ def _as_min_plus(matrix: np.ndarray, name: str, pair: Pair) -> np.ndarray:
 
 
 def multiply_subcubic(
-    job: Job,
+    request: Request,
     pair: Pair,
     out: np.ndarray,
     indices: np.ndarray | None,
     advance: Callable[[float], None],
 ) -> None:
-    for operand, found in ((job.a, pair.left), (job.b, pair.right)):
+    for operand, found in ((request.a, pair.left), (request.b, pair.right)):
         if not found.whole:
             operand.require_whole("method='subcubic'")
     if out.dtype.kind == "f":
@@ -43,10 +43,10 @@ def multiply_subcubic(
     values, winners = entry.multiply(
         _as_min_plus(pair.a, "a", pair),
         _as_min_plus(pair.b, "b", pair),
-        model=job.model,
+        model=request.model,
         negated=pair.maximise,
         witness=indices is not None,
-        threads=job.threads,
+        threads=request.threads,
         advance=lambda fraction: advance(fraction * out.size),
     )
     np.copyto(out, -values if pair.maximise else values, casting="unsafe")

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from minplus.product.memo import NO_MEMO, Memo
 from minplus.product.methods.pruned.engine import multiply_prepared
-from minplus.product.methods.pruned.lanes import Lanes
+from minplus.product.methods.pruned.search_type import SearchType
 from minplus.product.methods.pruned.sides import Lines, RightSide
-from minplus.product.pair import NO_MEMO, Memo, Pair
+from minplus.product.pair import Pair
 from minplus.runtime.layout import contiguous, transpose_into
 from minplus.runtime.memory import require_memory
 from minplus.runtime.sizes import round_up
@@ -22,14 +23,14 @@ _SMOOTHER = 2  # A must be this much smoother than B to repay transposing everyt
 class Arrangement:
     """With `transposed`, the search runs on Bᵀ ⋆ Aᵀ, because it bounds its right operand best."""
 
-    lanes: Lanes
+    lanes: SearchType
     rows: Ordering
     inner: Ordering
     columns: Ordering
     transposed: bool
 
     @classmethod
-    def of(cls, pair: Pair, lanes: Lanes, memo: Memo, threads: int) -> "Arrangement":
+    def of(cls, pair: Pair, lanes: SearchType, memo: Memo, threads: int) -> "Arrangement":
         def order_a(axis: int) -> Ordering:
             return order_lines(pair.a, axis, lanes.side, lanes.marker, pair.left.magnitude)
 

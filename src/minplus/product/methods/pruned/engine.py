@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from minplus.product.extremes import Extremes
 from minplus.product.methods.pruned.bounds import TABLE_LINES
-from minplus.product.methods.pruned.lanes import Lanes
 from minplus.product.methods.pruned.packing import unpack_rows
 from minplus.product.methods.pruned.search import search_strip
+from minplus.product.methods.pruned.search_type import SearchType
 from minplus.product.methods.pruned.sides import Lines, Packer, RightSide, padded
 from minplus.product.methods.pruned.state import Scratch
-from minplus.product.survey import Survey
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div, spans
 from minplus.runtime.threads import run_tasks
@@ -22,7 +22,7 @@ _TASK_BYTES = 2**36  # lane bytes that a task may sum; bounds the wait after Ctr
 class Worker:
     """One thread's buffers for a strip of rows."""
 
-    def __init__(self, lanes: Lanes, right: RightSide, bands: int, witness: bool) -> None:
+    def __init__(self, lanes: SearchType, right: RightSide, bands: int, witness: bool) -> None:
         self._lanes, self._right = lanes, right
         (blocks, panels, side, _), lane = right.blocks.shape, lanes.dtype
         self._blocks = aligned_empty((bands, blocks, side, side), lane)
@@ -59,8 +59,8 @@ class Worker:
 
 def multiply_prepared(
     a: np.ndarray,
-    found: Survey,
-    lanes: Lanes,
+    found: Extremes,
+    lanes: SearchType,
     rows: Lines,
     right: RightSide,
     out: np.ndarray,

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from minplus.product.extremes import Extremes
 from minplus.product.methods.pruned.bounds import TABLE_LINES, fit_band
-from minplus.product.methods.pruned.lanes import Lanes
 from minplus.product.methods.pruned.packing import pack_band
-from minplus.product.survey import Survey
+from minplus.product.methods.pruned.search_type import SearchType
 from minplus.runtime.arrays import read_only
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div, round_up, spans
@@ -42,7 +42,7 @@ class Packer:
     """Turns rows of one operand into bands of blocks with their tables."""
 
     def __init__(
-        self, source: np.ndarray, found: Survey, lanes: Lanes, columns: Lines, *, right: bool
+        self, source: np.ndarray, found: Extremes, lanes: SearchType, columns: Lines, *, right: bool
     ) -> None:
         self._source, self._lanes, self._columns = read_only(source), lanes, columns
         self._rule = (lanes.marker, lanes.limits.absent, lanes.maximise)
@@ -87,7 +87,13 @@ class RightSide:
 
     @classmethod
     def prepared(
-        cls, b: np.ndarray, found: Survey, lanes: Lanes, inner: Lines, columns: Lines, threads: int
+        cls,
+        b: np.ndarray,
+        found: Extremes,
+        lanes: SearchType,
+        inner: Lines,
+        columns: Lines,
+        threads: int,
     ) -> "RightSide":
         side, packer = lanes.side, Packer(b, found, lanes, columns, right=True)
         bands, panels = ceil_div(len(inner), side), ceil_div(len(columns), side)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from minplus.product.extremes import Extremes
 from minplus.product.methods.pruned.bounds import block_side
 from minplus.product.methods.pruned.state import Limits
 from minplus.product.pair import Pair
-from minplus.product.survey import Survey
 from minplus.runtime.infinity import infinity
 from minplus.runtime.lanes import lane_absent
 from minplus.runtime.sizes import ceil_div
@@ -36,7 +36,7 @@ def _largest_result(pair: Pair) -> float:
 
 
 @dataclass(frozen=True)
-class Lanes:
+class SearchType:
     """The number type of a search. Integers are shifted to start at 0; floats stay as they are."""
 
     dtype: np.dtype
@@ -45,7 +45,7 @@ class Lanes:
     maximise: bool
 
     @classmethod
-    def of(cls, pair: Pair) -> "Lanes | None":
+    def of(cls, pair: Pair) -> "SearchType | None":
         """None for integers that are too large."""
         spread, dtype = pair.left.spread + pair.right.spread, pair.a.dtype
         marker = infinity(dtype, pair.semiring)
@@ -69,6 +69,6 @@ class Lanes:
     def side(self) -> int:
         return block_side(self.dtype)
 
-    def offsets(self, found: Survey) -> np.ndarray:
+    def offsets(self, found: Extremes) -> np.ndarray:
         anchors = found.anchors(self.maximise)
         return anchors if self.dtype.kind == "i" else np.zeros_like(anchors)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from minplus.product.errors import InvalidEntryError
 from minplus.runtime import vector as vec
 from minplus.runtime.infinity import infinity
 from minplus.runtime.jit import kernel
@@ -16,12 +17,8 @@ _TASK_ENTRIES = 2**20
 _PADDING = 32  # the most lanes in two registers
 
 
-class InvalidEntryError(ValueError):
-    """An engine met NaN or the opposite infinity; the front door finds and names it."""
-
-
 @kernel
-def _survey_rows(
+def _measure_rows(
     matrix: np.ndarray,
     rows: tuple[int, int],
     marker: float,
@@ -64,7 +61,7 @@ def _survey_rows(
 
 
 @dataclass(frozen=True)
-class Survey:
+class Extremes:
     """The least and greatest present entry of each row, or of each column."""
 
     low: np.ndarray
@@ -72,14 +69,14 @@ class Survey:
     whole: bool
 
     @cached_property
-    def extremes(self) -> tuple[Any, Any]:
+    def overall(self) -> tuple[Any, Any]:
         """The least and greatest entry of all, as Python numbers; zeros if there is none."""
         low, high = self.low.min().item(), self.high.max().item()
         return (low, high) if low <= high else (0, 0)
 
     @property
     def magnitude(self) -> Any:
-        return max(map(abs, self.extremes))
+        return max(map(abs, self.overall))
 
     @cached_property
     def spread(self) -> Any:
@@ -89,17 +86,17 @@ class Survey:
             differences = differences.view(f"u{differences.itemsize}")
         return differences.max(where=self.low <= self.high, initial=0).item()
 
-    def of_lines(self, lines: np.ndarray) -> "Survey":
-        return Survey(self.low[lines], self.high[lines], self.whole)
+    def of_lines(self, lines: np.ndarray) -> "Extremes":
+        return Extremes(self.low[lines], self.high[lines], self.whole)
 
     def anchors(self, maximise: bool) -> np.ndarray:
         """The best entry of each line; 0 for a line that has none."""
         return np.where(self.low <= self.high, self.high if maximise else self.low, 0) + 0
 
 
-def survey(
+def measure(
     matrix: np.ndarray, semiring: str, threads: int, *, right: bool, shift: np.ndarray | None = None
-) -> Survey:
+) -> Extremes:
     """Measure the rows of a left operand or the columns of a right one, plus `shift` along k."""
     dtype, (rows, columns) = matrix.dtype, matrix.shape
     ends = infinity(dtype, "max-plus"), infinity(dtype)
@@ -115,7 +112,7 @@ def survey(
 
     def measure(part: int, worker: int) -> None:
         shifts = (shift, none) if right else (none, shift)
-        valid, whole = _survey_rows(
+        valid, whole = _measure_rows(
             matrix, parts[part], marker, ends, shifts, by_row, by_column[worker]
         )
         if not valid:
@@ -124,7 +121,7 @@ def survey(
 
     run_tasks(measure, len(parts), workers)
     if right:
-        return Survey(
+        return Extremes(
             by_column[:, 0, :columns].min(0), by_column[:, 1, :columns].max(0), all(wholes)
         )
-    return Survey(by_row[0], by_row[1], all(wholes))
+    return Extremes(by_row[0], by_row[1], all(wholes))

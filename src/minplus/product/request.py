@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from minplus.product.memo import Memo
 from minplus.product.operands import Operand, promoted, result_type, working_type
-from minplus.product.pair import Memo
 from minplus.runtime.arrays import check_choice
 from minplus.runtime.infinity import SEMIRINGS
 from minplus.runtime.threads import thread_count
@@ -42,7 +42,7 @@ def _check_model(model: Any, b: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Job:
+class Request:
     a: Operand
     b: Operand
     method: str
@@ -63,20 +63,22 @@ class Job:
         dtype: DTypeLike | None,
         out: np.ndarray | None,
         threads: int | None,
-    ) -> "Job":
+    ) -> "Request":
         check_choice("semiring", semiring, SEMIRINGS)
         check_choice("method", method, METHODS)
         left, right = Operand.of(a, "a", semiring), Operand.of(b, "b", semiring)
         batch = _batch_shape(left.values, right.values)
         result = result_type(promoted(left.values.dtype, right.values.dtype), dtype, out)
-        job = cls(left, right, method, model, result, thread_count(threads), batch)
-        if out is not None and out.shape != job.shape:
-            raise ValueError(f"out has shape {out.shape}, but the product has shape {job.shape}")
+        request = cls(left, right, method, model, result, thread_count(threads), batch)
+        if out is not None and out.shape != request.shape:
+            raise ValueError(
+                f"out has shape {out.shape}, but the product has shape {request.shape}"
+            )
         if out is not None and not out.flags.writeable:
             raise ValueError("out is read-only")
         if model is not None:
             _check_model(model, b)
-        return job
+        return request
 
     @property
     def semiring(self) -> str:
