@@ -27,7 +27,8 @@ _SIGNATURES = [
     (rb"PK\x03\x04|PK\x05\x06", "zip"),
     (rb"PAR1\x15", "parquet"),
     (rb"\xd0\xcf\x11\xe0", "xls"),
-    (rb"\x89PNG|\xff\xd8\xff|II[*+]\x00|MM\x00[*+]", "image"),
+    (rb"\x89PNG|\xff\xd8\xff", "image"),
+    (rb"II[*+]\x00|MM\x00[*+]", "tiff"),
 ]
 _CHUNK_BYTES = 1 << 24
 
@@ -57,7 +58,7 @@ class Source:
 
     def head(self) -> bytes:
         with self.open() as stream:
-            return stream.read(16)
+            return stream.read(32)
 
     @property
     def suffix(self) -> str:
@@ -66,7 +67,7 @@ class Source:
 
     @property
     def kind(self) -> str:
-        """What the first bytes mark: npy, npz, xlsx, xls, parquet, image, or else text."""
+        """What the first bytes mark: npy, npz, xlsx, xls, parquet, image, tiff or else text."""
         head = self.head()
         kind = next((kind for mark, kind in _SIGNATURES if re.match(mark, head)), "text")
         return self._archive_kind() if kind == "zip" else kind

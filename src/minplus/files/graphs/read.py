@@ -102,7 +102,7 @@ def read_network(
     if kind == "text" or format not in (None, "edges", "matrix"):
         text = read_text(source, options.encoding)
         kind = format or text_format(text, source.suffix)
-    if kind in ("table", "edges", "matrix", "xlsx", "xls", "parquet", "image"):
+    if kind in ("table", "edges", "matrix", "xlsx", "xls", "parquet", "image", "tiff", "esri"):
         keys = set(columns.keys)
         cells = cells_of_text(text, name, options, keys) if text else read_cells(source, options)
         if format == "edges" or (format is None and not is_matrix(cells, columns)):

@@ -13,11 +13,13 @@ from minplus.runtime.extras import import_extra
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".xlsx", ".parquet")
 MATRIX_SUFFIXES = (".npy", *TABLE_SUFFIXES)
+RASTER_SUFFIXES = (".tif", ".tiff", ".png", ".asc", *MATRIX_SUFFIXES)
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 _EXTRAS = {
     ".xlsx": ("openpyxl", "tables"),
-    ".parquet": ("pyarrow", "tables"),
     **dict.fromkeys(PICTURE_SUFFIXES, ("matplotlib", "plot")),
+    ".png": ("PIL", "images"),  # a raster or a plot
+    **dict.fromkeys((".tif", ".tiff"), ("tifffile", "images")),
 }
 
 

@@ -110,7 +110,10 @@ def plain_array(values: np.ndarray, absent: Any = None) -> Any:
 
 def _matrix_rows(values: np.ndarray, absent: Any, advance: Any) -> Iterator[list[Any]]:
     for row in values:
-        yield plain_array(row, absent)
+        cells = plain_array(row, absent)
+        for column in np.flatnonzero(np.ma.getmask(row)):
+            cells[column] = ""
+        yield cells
         advance(1)
 
 
