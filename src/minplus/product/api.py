@@ -41,7 +41,8 @@ def matmul(
     Parameters
     ----------
     a, b : array_like
-        Integers or floats.
+        Integers or floats. If both have labels (pandas, xarray), the rows of `b` are paired with
+        the columns of `a` by label, and so are the matrices of two stacks.
     semiring : {"min-plus", "max-plus"}
         Whether the least or the greatest sum wins.
     method : {"auto", "dense", "pruned", "subcubic"}
@@ -66,7 +67,7 @@ def matmul(
     Raises
     ------
     ValueError
-        For NaN, the opposite infinity, or shapes that do not match.
+        For NaN, the opposite infinity, or shapes or labels that do not match.
     TypeError
         For complex numbers or text.
     OverflowError
@@ -182,9 +183,9 @@ def matrix_power(
         request.validate()
         power = request.a.converted(request.working, request.result, request.threads) + 0
         if exponent == 0:
-            power[...] = np.where(
-                np.eye(shape[-1], dtype=bool), 0, infinity(request.working, semiring)
-            )
+            diagonal = np.arange(shape[-1])
+            power[...] = infinity(request.working, semiring)
+            power[..., request.b_orders.get(-2, diagonal), diagonal] = 0
         return deliver(request, power, out)
     # Lower powers may exceed an integer type that the last one fits.
     between = replace(
@@ -199,7 +200,7 @@ def matrix_power(
             request if last else between,
             a=left,
             b=right,
-            model=model if right is request.a else None,
+            model=request.model if right is request.a else None,
         )
         power, _ = execute(product, out if last else None, False, progress)
         left = Operand("a", power, None, semiring)

@@ -10,8 +10,9 @@ from numpy.typing import DTypeLike
 
 from minplus.product.memo import Memo
 from minplus.product.operands import Operand, promoted, result_type, working_type
-from minplus.runtime.arrays import check_choice
+from minplus.runtime.arrays import check_choice, read_only
 from minplus.runtime.infinity import SEMIRINGS
+from minplus.runtime.labelled import dimension_names, paired_order, warn_caller
 from minplus.runtime.threads import thread_count
 
 if TYPE_CHECKING:
@@ -33,6 +34,24 @@ def _batch_shape(a: np.ndarray, b: np.ndarray) -> tuple[int, ...]:
         raise ValueError(f"{shapes}: their batch dimensions do not broadcast") from None
 
 
+def _label_orders(a: Any, b: Any, left: np.ndarray, right: np.ndarray) -> dict[int, np.ndarray]:
+    """For each axis of b whose labels are not in a's order, the order to take it in."""
+    inner = -min(right.ndim, 2)
+    ours, theirs = dimension_names(a), dimension_names(b)
+    if ours and len(theirs) > 1 and ours[-1] == theirs[-1] and ours[-2:] != theirs[-2:]:
+        warn_caller(
+            f"dimension {ours[-1]!r} of a is paired with {theirs[-2]!r} of b, although b has "
+            f"{ours[-1]!r} too; transpose b, or pass .to_numpy() if that is meant"
+        )
+    orders = {inner: paired_order(a, -1, b, inner, ("the columns of a", "the rows of b"))}
+    for axis in range(-min(left.ndim, right.ndim), -2):
+        if ours and theirs and ours[axis] != theirs[axis] and ours[axis] in theirs[:-2]:
+            raise ValueError(f"a has dimensions {ours} and b has {theirs}; transpose one to match")
+        if left.shape[axis] == right.shape[axis]:
+            orders[axis] = paired_order(a, axis, b, axis, ("the matrices of a", "those of b"))
+    return {axis: order for axis, order in orders.items() if order is not None}
+
+
 def _check_model(model: Any, b: Any) -> None:
     from minplus.structure import BlockModel
 
@@ -50,6 +69,7 @@ class Request:
     result: np.dtype
     threads: int
     batch: tuple[int, ...]
+    b_orders: dict[int, np.ndarray]  # by axis, where labels pair b with a in another order
 
     @classmethod
     def checked(
@@ -69,7 +89,10 @@ class Request:
         left, right = Operand.of(a, "a", semiring), Operand.of(b, "b", semiring)
         batch = _batch_shape(left.values, right.values)
         result = result_type(promoted(left.values.dtype, right.values.dtype), dtype, out)
-        request = cls(left, right, method, model, result, thread_count(threads), batch)
+        unlabelled = isinstance(a, np.ndarray | list) or isinstance(b, np.ndarray | list)
+        orders = {} if unlabelled else _label_orders(a, b, left.values, right.values)
+        usable = None if orders else model  # a model describes b in the order given
+        request = cls(left, right, method, usable, result, thread_count(threads), batch, orders)
         if out is not None and out.shape != request.shape:
             raise ValueError(
                 f"out has shape {out.shape}, but the product has shape {request.shape}"
@@ -108,15 +131,17 @@ class Request:
     def stacks(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Both operands as 3-D stacks, and for each result the pair of matrices that makes it."""
         rows, depth, columns = self.sides
-        a = self.a.converted(self.working, self.result, self.threads).reshape(-1, rows, depth)
+        a = self.a.converted(self.working, self.result, self.threads)
         same = self.a.values is self.b.values and self.a.mask is self.b.mask
         b = a if same else self.b.converted(self.working, self.result, self.threads)
+        for axis, order in self.b_orders.items():
+            b = read_only(b.take(order, axis))
         picks = np.zeros((*self.batch, 2), np.int64)
         if self.batch:
             for side, operand in enumerate((self.a, self.b)):
                 shape = operand.values.shape[:-2]
                 picks[..., side] = np.arange(math.prod(shape)).reshape(shape)
-        return a, b.reshape(-1, depth, columns), picks.reshape(-1, 2)
+        return a.reshape(-1, rows, depth), b.reshape(-1, depth, columns), picks.reshape(-1, 2)
 
     def validate(self) -> None:
         self.a.validate()
