@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Mapping
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -14,39 +15,77 @@ from minplus.runtime.memory import require_memory
 _MOST_NODES = 2**31 - 1
 _TILE = 128
 
+Attributes = Mapping[Any, np.ndarray]
+
+
+def _each(
+    attributes: Attributes | None, change: Callable[[np.ndarray], np.ndarray]
+) -> dict[Any, np.ndarray]:
+    return {name: change(values) for name, values in (attributes or {}).items()}
+
+
+def _stable_order(tails: np.ndarray, size: int) -> np.ndarray:
+    if size <= 2**16:  # NumPy sorts 16-bit keys in linear time
+        return np.argsort(tails.astype(np.uint16), kind="stable")
+    if len(tails) >= 2**32:
+        return np.argsort(tails, kind="stable")
+    # Sorting values is vectorised, and several times faster than a stable sort of positions.
+    keys = np.left_shift(tails, 32, dtype=np.int64)
+    keys |= np.arange(len(tails), dtype=np.uint32)
+    keys.sort()
+    keys &= 2**32 - 1
+    return keys
+
 
 class Arcs:
     """Directed arcs grouped by tail: those of node u lie from `offsets[u]` to `offsets[u + 1]`.
 
-    A list names the head of each arc, and may hold loops and parallel arcs. A matrix has no
-    `heads`: its `weights` are its rows end to end, with `absent` where there is no arc.
+    A list names the head of each arc, and may hold loops and parallel arcs. Its `attributes` are
+    finite float64 values by name, one for each arc, and follow the arcs through every method here.
+    A matrix has neither: its `weights` are its rows end to end, `absent` where there is no arc.
     """
 
-    def __init__(self, offsets: np.ndarray, heads: np.ndarray, weights: np.ndarray) -> None:
+    def __init__(
+        self,
+        offsets: np.ndarray,
+        heads: np.ndarray,
+        weights: np.ndarray,
+        attributes: Attributes | None = None,
+    ) -> None:
         self.offsets = read_only(offsets)
         self.heads = read_only(heads)
         self.weights = read_only(weights)
+        self.attributes = _each(attributes, read_only)
         self.size = len(offsets) - 1
         self.is_matrix = len(heads) != len(weights)
         self.absent = infinity(weights.dtype)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Arcs, self.arrays
+        return Arcs, (*self.arrays, self.attributes)
 
     @classmethod
     def from_list(
-        cls, size: int, tails: np.ndarray, heads: np.ndarray, weights: np.ndarray
+        cls,
+        size: int,
+        tails: np.ndarray,
+        heads: np.ndarray,
+        weights: np.ndarray,
+        attributes: Attributes | None = None,
     ) -> Arcs:
-        """Copy arcs given in any order."""
+        """Copy arcs given in any order; those of one tail keep theirs."""
         if size > _MOST_NODES:
             raise ValueError(f"a graph can have {_MOST_NODES} nodes at most, not {size}")
         offsets = np.zeros(size + 1, np.int64)
         np.cumsum(np.bincount(tails, minlength=size), out=offsets[1:])
         if (tails[1:] >= tails[:-1]).all():
-            return cls(offsets, heads.astype(np.int32), weights.copy())
-        # NumPy sorts 16-bit keys in linear time.
-        order = np.argsort(tails.astype(np.uint16) if size <= 2**16 else tails, kind="stable")
-        return cls(offsets, heads.astype(np.int32, copy=False)[order], weights[order])
+            return cls(offsets, heads.astype(np.int32), weights.copy(), _each(attributes, np.copy))
+        order = _stable_order(tails, size)
+        return cls(
+            offsets,
+            heads.astype(np.int32, copy=False)[order],
+            weights[order],
+            _each(attributes, lambda values: values[order]),
+        )
 
     @classmethod
     def from_matrix(cls, matrix: np.ndarray) -> Arcs:
@@ -67,7 +106,21 @@ class Arcs:
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
 
     def with_weights(self, weights: np.ndarray) -> Arcs:
-        return Arcs(self.offsets, self.heads, weights)
+        return Arcs(self.offsets, self.heads, weights, self.attributes)
+
+    def with_attributes(self, names: Iterable[Any]) -> Arcs:
+        """The same arcs with only these of their attributes, in this order."""
+        return Arcs(*self.arrays, {name: self.attributes[name] for name in names})
+
+    def where(self, kept: np.ndarray) -> Arcs:
+        """The arcs of a list that a boolean for each selects."""
+        places = np.flatnonzero(kept)
+        return Arcs(
+            np.searchsorted(places, self.offsets),
+            self.heads[places],
+            self.weights[places],
+            _each(self.attributes, lambda values: values[places]),
+        )
 
     def listed(self) -> Arcs:
         """The same arcs as a list."""
@@ -78,8 +131,11 @@ class Arcs:
         return Arcs(np.searchsorted(places, self.offsets), heads, self.weights[places])
 
     def reversed(self) -> Arcs:
-        """A list with every arc turned round."""
-        return Arcs.from_list(self.size, self.heads, self.tails(), self.weights)
+        """Every arc turned round."""
+        if self.is_matrix:
+            require_memory(self.weights.nbytes, "a reversed copy of the matrix")
+            return Arcs.from_matrix(np.ascontiguousarray(self.matrix.T))
+        return Arcs.from_list(self.size, self.heads, self.tails(), self.weights, self.attributes)
 
     def both_ways(self) -> Arcs:
         """Every arc together with its reverse."""
@@ -91,6 +147,7 @@ class Arcs:
             np.concatenate([tails, self.heads]),
             np.concatenate([self.heads, tails]),
             np.concatenate([self.weights, self.weights]),
+            _each(self.attributes, lambda values: np.concatenate([values, values])),
         )
 
     def _symmetric(self) -> Arcs:

@@ -1,13 +1,89 @@
 """Turn whatever users call a graph into a Graph."""
 
+from collections.abc import Hashable, Iterable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from minplus.graph.arcs import Arcs
-from minplus.graph.graph import Graph, require_square
+from minplus.graph.columns import attribute_names
+from minplus.graph.graph import Graph
 from minplus.graph.labels import Labels
-from minplus.graph.weights import as_weights
+from minplus.graph.matrices import (
+    axis_labels,
+    in_order,
+    matrix_weights,
+    node_labels,
+    require_square,
+    without_no_edge,
+)
+from minplus.graph.messages import unknown_name
+from minplus.graph.networkx_graphs import from_networkx
+from minplus.graph.weights import as_weights, cast_exactly
+
+_CONVERSIONS = {
+    "igraph": "pass graph.to_networkx(), or Graph.from_indices(range(graph.vcount()), "
+    "*zip(*graph.get_edgelist()), graph.es['weight'], directed=graph.is_directed())",
+    "rustworkx": "pass Graph.from_edges(*zip(*graph.weighted_edge_list())), "
+    "with directed=False for a PyGraph",
+    "networkit": "pass networkit.nxadapter.nk2nx(graph)",
+}
+_END_NAMES = {"source", "target", "from", "to", "src", "dst", "origin", "destination"}
+# Solvers keep their work with a Graph, so the same request must give the same one again.
+_VARIANTS: WeakKeyDictionary[Graph, dict[tuple[Any, ...], Graph]] = WeakKeyDictionary()
+
+
+def as_graph(
+    value: Any, *, weight: Any = "weight", no_edge: Any = None, along: Iterable[Hashable] = ()
+) -> tuple[Graph, bool]:
+    """The graph, and whether it may share a matrix that its owner could later change.
+
+    The keywords are those of `shortest_paths`. Each name in `along` is among the attributes of the
+    result's arcs, which are then a list; a `Graph` keeps its other attributes too.
+    """
+    names, is_borrowed = attribute_names(along), False
+    if hasattr(value, "is_multigraph"):
+        graph, weight = from_networkx(value, weight, names), "weight"
+    elif isinstance(value, Graph):
+        graph = value
+    elif hasattr(value, "tocoo"):
+        graph, no_edge = _from_sparse(value, no_edge), None
+    else:
+        graph, no_edge, is_borrowed = _from_dense(value, no_edge), None, True
+    if callable(weight):
+        raise TypeError("weight can be a function only for a NetworkX graph")
+    attributes = graph.arcs.attributes
+    own_names = [name for name in ("weight", graph.weight_name) if name not in attributes]
+    weight = "weight" if weight == graph.weight_name else weight
+    for name in names if weight in (None, "weight") else (weight, *names):
+        if name not in attributes and name not in own_names:
+            known = [*attributes, *own_names[-1:]]
+            raise KeyError(unknown_name("the graph", "edge attribute", name, known))
+    copies = tuple(name for name in names if name not in attributes)
+    if weight == "weight" and no_edge is None and not copies:
+        return graph, is_borrowed
+    variants = _VARIANTS.setdefault(graph, {})
+    key = weight, repr(no_edge), copies
+    if key not in variants:
+        variants[key] = graph.with_arcs(_reweighed(graph.arcs, weight, no_edge, copies))
+    return variants[key], False
+
+
+def _reweighed(arcs: Arcs, weight: Any, no_edge: Any, copies: tuple[Any, ...]) -> Arcs:
+    """The arcs under another weight, with their own weights as the attributes in `copies`."""
+    if copies:
+        arcs = arcs.listed()
+        own = cast_exactly(arcs.weights, np.dtype(np.float64), "a weight")
+        arcs = Arcs(*arcs.arrays, arcs.attributes | dict.fromkeys(copies, own))
+    if weight not in (None, "weight"):
+        arcs = arcs.with_weights(arcs.attributes[weight])
+    if no_edge is not None:
+        arcs = arcs.with_weights(as_weights(without_no_edge(arcs.weights, "", no_edge), "weights"))
+        arcs = arcs if arcs.is_matrix else arcs.where(arcs.weights != arcs.absent)
+    if weight is None:
+        arcs = arcs.with_weights(np.where(arcs.weights == arcs.absent, np.inf, 1.0))
+    return arcs
 
 
 def _from_plain_rows(matrix: Any) -> Graph | None:
@@ -27,66 +103,62 @@ def _from_plain_rows(matrix: Any) -> Graph | None:
     return Graph(Labels(range(size)), arcs, True)
 
 
-def _from_sparse(matrix: Any) -> Graph:
+def _from_sparse(matrix: Any, no_edge: Any) -> Graph:
     require_square(matrix.shape, "graph")
     size = matrix.shape[0]
-    if matrix.format == "csr" and (graph := _from_plain_rows(matrix)) is not None:
+    if (
+        matrix.format == "csr"
+        and no_edge is None
+        and (graph := _from_plain_rows(matrix)) is not None
+    ):
         return graph
     if matrix.format in ("csr", "csc"):
         ends = [np.repeat(np.arange(size), np.diff(matrix.indptr)), matrix.indices]
         tails, heads = ends if matrix.format == "csr" else ends[::-1]
         heads, tails, values = (array[: matrix.indptr[-1]] for array in (heads, tails, matrix.data))
-    elif matrix.format in ("bsr", "dia"):
+    elif matrix.format in ("bsr", "dia") and no_edge != 0:
         raise TypeError(
             f"graph is in {matrix.format.upper()} format, where a stored zero could be an edge or "
-            "padding; convert it with tocsr(), and call eliminate_zeros() if they are padding"
+            "padding; convert it with tocsr(), or pass no_edge=0 if they are padding"
         )
     else:
         entries = matrix.tocoo()
         tails, heads, values = entries.row, entries.col, entries.data
+    values = without_no_edge(values, "graph", no_edge)
     weights = as_weights(values, "graph", lambda at: f"graph[{tails[at]}, {heads[at]}]")
     return Graph.from_indices(range(size), tails, heads, weights)
 
 
-def _from_networkx(graph: Any) -> Graph:
-    labels = list(graph)
-    number = dict(zip(labels, range(len(labels)), strict=True))
-    edges = list(graph.edges(data="weight", default=1))
-    values = np.fromiter((weight for _, _, weight in edges), object, len(edges))
-    weights = as_weights(values, "weights", lambda at: f"the weight of edge {edges[at[0]][:2]}")
-    tails = [number[edge[0]] for edge in edges]
-    heads = [number[edge[1]] for edge in edges]
-    return Graph.from_indices(labels, tails, heads, weights, directed=graph.is_directed())
-
-
-def _frame_in_row_order(frame: Any) -> tuple[Any, Labels]:
-    """A labelled matrix is read by label; default labels on one axis only number its entries."""
-    require_square(frame.shape, "graph")
-    rows, columns = frame.index.tolist(), frame.columns.tolist()
-    numbers = list(range(len(rows)))
-    if rows == columns:
-        return frame, Labels(rows)
-    if set(rows) == set(columns):
-        return frame.loc[:, frame.index], Labels(rows)
-    if numbers in (rows, columns):
-        return frame, Labels(columns if rows == numbers else rows)
-    stray = next(label for label in rows + columns if label not in rows or label not in columns)
-    raise ValueError(f"the rows and columns of graph must name the same nodes; one lacks {stray!r}")
-
-
-def as_graph(value: Any) -> tuple[Graph, bool]:
-    """The graph, and whether it may share a matrix that its owner could later change."""
-    if isinstance(value, Graph):
-        return value, False
-    if hasattr(value, "tocoo"):
-        return _from_sparse(value), False
-    if hasattr(value, "is_multigraph"):
-        return _from_networkx(value), False
+def _refuse_other_kinds(value: Any) -> None:
+    """Say what to pass in place of a file, another library's graph or a table of edges."""
     if isinstance(value, str | bytes) or hasattr(value, "__fspath__"):
         raise TypeError(f"graph is {value!r}; load a file with minplus.read_graph first")
+    library = type(value).__module__.partition(".")[0]
+    if library in _CONVERSIONS:
+        raise TypeError(f"graph comes from {library}; {_CONVERSIONS[library]}")
+    columns = list(getattr(value, "column_names", getattr(value, "columns", ())))
+    if not columns:
+        return
+    axes = axis_labels(value)
+    if axes is not None and set(axes[0]) == set(columns):
+        return
+    ends = [name for name in columns if str(name).lower() in _END_NAMES]
+    if len(ends) >= 2 or len(value) != len(columns):
+        first, second = ends[:2] if len(ends) >= 2 else ("...", "...")
+        raise ValueError(
+            f"graph must be a square matrix, but is a table of {len(value)} rows with the columns "
+            f"{columns[:6]}; for a table of edges, pass "
+            f"Graph.from_frame(frame, source={first!r}, target={second!r}, weight=...)"
+        )
+
+
+def _from_dense(value: Any, no_edge: Any) -> Graph:
+    _refuse_other_kinds(value)
     labels = None
-    if hasattr(value, "columns") and hasattr(value, "loc"):
-        value, labels = _frame_in_row_order(value)
-    matrix = as_weights(value, "graph")
+    if (axes := axis_labels(value)) is not None:
+        require_square(value.shape, "graph")
+        labels = Labels(node_labels(*axes, "graph"))
+        value = in_order(value, list(labels))
+    matrix = matrix_weights(value, "graph", no_edge)
     require_square(matrix.shape, "graph")
-    return Graph(labels or Labels(range(len(matrix))), Arcs.from_matrix(matrix), True), True
+    return Graph(labels or Labels(range(len(matrix))), Arcs.from_matrix(matrix), True)

@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from minplus.graph.messages import near_matches
+
+_TABLE_SHARE = 8  # integers that span up to this many times the edges are numbered by a table
+
 
 def as_labels(values: Any, name: str) -> list[Hashable]:
     """A collection of labels as a list, with Python's numbers and strings for NumPy's."""
     if type(values) is list:
         return values
+    if hasattr(values, "to_pylist"):  # Arrow's own scalars do not equal Python's
+        return values.to_pylist()
+    if hasattr(values, "dims"):  # nor are a DataArray's hashable
+        values = values.to_numpy()
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a list of node labels, not {values!r}")
     if isinstance(values, np.ndarray) and values.ndim != 1:
@@ -35,11 +43,35 @@ class Labels:
     """Distinct labels in order. A range stays a range, so that numbered nodes cost nothing."""
 
     def __init__(self, labels: Iterable[Hashable]) -> None:
-        self._labels = labels if isinstance(labels, range) else tuple(as_labels(labels, "labels"))
+        self._given: Any = labels if isinstance(labels, range) else as_labels(labels, "labels")
         self.size = len(self._labels)
         if not isinstance(labels, range) and len(self._positions) != self.size:
             repeated = Counter(self._labels).most_common(1)[0][0]
             raise ValueError(f"the label {repeated!r} names more than one node")
+
+    @classmethod
+    def distinct(cls, labels: Any) -> Labels:
+        """Adopt a list, range, NumPy or Arrow array of labels that are known to differ.
+
+        Nothing is checked or copied, and Python objects are made only when first needed.
+        """
+        adopted = cls.__new__(cls)
+        adopted._given, adopted.size = labels, len(labels)
+        return adopted
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._labels)
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_labels": self._labels, "size": self.size}
+
+    @cached_property
+    def _labels(self) -> range | tuple[Hashable, ...]:
+        given = self._given
+        return given if isinstance(given, range) else tuple(as_labels(given, "labels"))
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
@@ -56,8 +88,15 @@ class Labels:
                 return self._labels.index(label)
             return self._positions[label]
         except (KeyError, ValueError):
-            example = f"; its labels look like {self._labels[0]!r}" if self.size else ""
-            raise KeyError(f"the graph has no node {label!r}{example}") from None
+            raise KeyError(f"the graph has no node {label!r}{self._hint(label)}") from None
+
+    def _hint(self, label: Hashable) -> str:
+        labels = self._labels
+        if not labels:
+            return ""
+        if isinstance(labels, range):
+            return f"; its labels are the integers from {labels[0]} to {labels[-1]}"
+        return near_matches(label, labels) or f"; its labels look like {labels[0]!r}"
 
     def positions(self, labels: Iterable[Hashable], name: str) -> np.ndarray:
         wanted = as_labels(labels, name)
@@ -71,11 +110,40 @@ class Labels:
         return [self._labels[position] for position in positions]
 
 
-def number_ends(sources: Any, targets: Any) -> tuple[list[Hashable], np.ndarray, np.ndarray]:
+def _integers(column: Any) -> np.ndarray | None:
+    """A typed column of integers without gaps as int64, else None."""
+    if not hasattr(column, "__array__") or np.ma.isMaskedArray(column):
+        return None
+    if "int" not in str(getattr(column, "dtype", getattr(column, "type", ""))).lower():
+        return None
+    array = np.asarray(column)
+    fits = array.ndim == 1 and array.dtype.kind in "iu" and np.can_cast(array.dtype, np.int64)
+    return array.astype(np.int64, copy=False) if fits and array.size else None
+
+
+def _number_integers(tails: np.ndarray, heads: np.ndarray) -> tuple[Labels, np.ndarray, np.ndarray]:
+    low = min(int(tails.min()), int(heads.min()))
+    span = max(int(tails.max()), int(heads.max())) - low + 1
+    if span > _TABLE_SHARE * len(tails):
+        labels, ends = np.unique(np.concatenate([tails, heads]), return_inverse=True)
+        return Labels.distinct(labels), ends[: len(tails)], ends[len(tails) :]
+    tails, heads = (tails - low, heads - low) if low else (tails, heads)
+    used = np.zeros(span, bool)
+    used[tails] = used[heads] = True
+    if used.all():
+        return Labels(range(low, low + span)), tails, heads
+    number = np.cumsum(used, dtype=np.int32 if span < 2**31 else np.int64) - 1
+    return Labels.distinct(np.flatnonzero(used) + low), number[tails], number[heads]
+
+
+def number_ends(sources: Any, targets: Any) -> tuple[Labels, np.ndarray, np.ndarray]:
     """The labels that edges mention, and each edge's ends as positions among them.
 
     Integers are put in increasing order, other labels in order of first appearance.
     """
+    first, second = _integers(sources), _integers(targets)
+    if first is not None and second is not None and len(first) == len(second):
+        return _number_integers(first, second)
     tails, heads = as_labels(sources, "sources"), as_labels(targets, "targets")
     if len(tails) != len(heads):
         raise ValueError(f"there are {len(tails)} sources but {len(heads)} targets")
@@ -89,7 +157,7 @@ def number_ends(sources: Any, targets: Any) -> tuple[list[Hashable], np.ndarray,
                     raise ValueError(f"{name}[{edge}] is {label!r}, which names no node")
     number = dict(zip(labels, range(len(labels)), strict=True)).__getitem__
     return (
-        labels,
+        Labels.distinct(labels),
         np.fromiter(map(number, tails), np.intp, len(tails)),
         np.fromiter(map(number, heads), np.intp, len(heads)),
     )

@@ -12,6 +12,28 @@ from minplus.runtime.infinity import infinity
 _RESULT_TYPES = tuple(map(np.dtype, (np.float64, np.float32, np.int64, np.int32)))
 
 
+def located_numbers(
+    value: Any, name: str, locate: Callable[[tuple[Any, ...]], str] | None
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """`as_numbers`, with an error that names the first entry that is None or text."""
+    try:
+        return as_numbers(value, name)
+    except TypeError:
+        entries = np.asarray(value, dtype=object)
+        for index, item in np.ndenumerate(entries) if entries.ndim else ():
+            where = locate(index) if locate else position(name, index)
+            if item is None:
+                cause = "None, not a real number; use inf where there is no edge"
+            elif isinstance(item, str | bytes):
+                cause = f"the text {item!r}, not a real number; convert it with float()"
+            elif locate and not isinstance(item, int | float | np.number | np.bool_):
+                cause = f"{item!r}, not a real number"
+            else:
+                continue
+            raise TypeError(f"{where} is {cause}") from None
+        raise
+
+
 def as_weights(
     value: Any, name: str, locate: Callable[[tuple[Any, ...]], str] | None = None
 ) -> np.ndarray:
@@ -19,7 +41,7 @@ def as_weights(
 
     The result may share memory with `value`. `locate` names the entry at an index for a message.
     """
-    array, mask = as_numbers(value, name)
+    array, mask = located_numbers(value, name, locate)
     kind, width = array.dtype.kind, array.dtype.itemsize
 
     def first(flags: np.ndarray) -> str:
