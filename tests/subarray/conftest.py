@@ -1,18 +1,18 @@
 import pytest
 
-from minplus.subarray import solve
-from minplus.subarray.methods import search, subcubic
+from minplus.subarray import choice
+from minplus.subarray.methods import subcubic
 
 # Size cut-offs, moved so that small arrays take the paths of large ones.
 SETTINGS = {
     "as released": [],
-    "streamed": [(solve, "_LEAST_STREAMED_LENGTH", 0)],
+    "streamed": [(choice, "LEAST_STREAMED_LENGTH", 0)],
     "in small pieces": [
-        (search, "_BATCH_CELLS", 600),
-        (search, "_TASK_STEPS", 64),
-        (search, "_MANY_RIVALS", 1),
-        (search, "_MOST_RIVALS", 4),
-        (search, "_LEAST_ROWS_TO_PRUNE", 0),
+        (choice, "BATCH_CELLS", 600),
+        (choice, "TASK_STEPS", 64),
+        (choice, "MANY_RIVALS", 1),
+        (choice, "MOST_RIVALS", 4),
+        (choice, "LEAST_ROWS_TO_PRUNE", 0),
     ],
 }
 

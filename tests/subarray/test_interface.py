@@ -7,7 +7,7 @@ import pytest
 
 from minplus.runtime import memory
 from minplus.subarray import Subarray, max_subarray, max_subarrays
-from minplus.subarray.methods import search
+from minplus.subarray.strips import search
 from tests.subarray.naive_subarray import naive_boxes
 
 FAST = ("kadane", "pruned", "auto")

@@ -1,30 +1,32 @@
-"""`range_mode`: check the input and choose a method."""
+"""The public functions: check the arguments, choose a method, wrap its answer."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from minplus.modes import choice
+from minplus.modes.capacity import check_count, check_memory
 from minplus.modes.columns import as_column
 from minplus.modes.encoding import as_own_codes, encode
-from minplus.modes.limits import TIES, check_count, check_memory
-from minplus.modes.methods.blocks import block_modes
-from minplus.modes.methods.counting import counted_modes, total_length
-from minplus.modes.methods.sweep import moves_forward, sweep_modes
-from minplus.modes.ranges import checked_ranges, covered_part
-from minplus.modes.result import Modes, decode
+from minplus.modes.methods import load_method
+from minplus.modes.ranges import checked_ranges, covered_part, forward_order
+from minplus.modes.result import NO_MODE, Modes, decode
+from minplus.modes.windows import (
+    check_row_window,
+    is_whole,
+    row_windows,
+    time_index,
+    time_windows,
+    values_present,
+)
 from minplus.runtime.arrays import check_choice
 from minplus.runtime.progress import progress_bar
 from minplus.runtime.threads import thread_count
 
 METHODS = ("auto", "sweep", "blocks", "subcubic")
-# Measured costs, in rows counted directly. The methods have one per row and one per range.
-_SWEEP_COSTS = (16, 4)
-_BLOCKS_COSTS = (24, 96)
-_COST_TO_COVER = 24
+TIES = ("smallest", "any")
 
 
 def range_mode(
@@ -62,66 +64,80 @@ def range_mode(
     check_count(len(column), "rows")
     starts, stops = checked_ranges(starts, stops, len(column))
     check_count(len(starts), "ranges")
-    engine = _named_engine(method, starts, stops, ties)
+    order = forward_order(starts, stops) if method == "sweep" else None
+    if order is not None:
+        starts, stops = starts[order], stops[order]
     if not len(starts):
         return decode(np.empty(0, np.int64), encode(column[:0], need_order=False).kinds)
-    length = total_length(starts, stops)
-    if length + _COST_TO_COVER * len(starts) < len(column):
+    length = choice.total_length(starts, stops)
+    if length + choice.COST_TO_COVER * len(starts) < len(column):
         check_memory(length, len(starts))
         column, starts, stops = covered_part(column, starts, stops)
     else:
         check_memory(len(column), len(starts))
-    engine = engine or _cheapest_engine(len(column), starts, stops)
-    encoded = as_own_codes(column) if engine is counted_modes else None
+    if method == "auto":
+        method = choice.range_method(len(column), starts, stops)
+    encoded = as_own_codes(column) if method == "counting" else None
     codes, kinds = encoded or encode(column, need_order=ties == "smallest")
     with progress_bar(progress, len(starts), "Ranges") as advance:
-        keys = engine(codes, len(kinds), starts, stops, threads, advance)
+        keys = load_method(method, ties)(codes, len(kinds), starts, stops, threads, advance)
+    if order is not None:
+        keys[order] = keys.copy()
     return decode(keys, kinds)
 
 
-def _cheapest_engine(rows: int, starts: np.ndarray, stops: np.ndarray) -> Callable[..., np.ndarray]:
-    is_forward = moves_forward(starts, stops)
-    per_row, per_range = _SWEEP_COSTS if is_forward else _BLOCKS_COSTS
-    if total_length(starts, stops) <= per_row * rows + per_range * len(starts):
-        return counted_modes
-    return sweep_modes if is_forward else block_modes
+def rolling_mode(
+    values: Any,
+    window: Any,
+    *,
+    on: Any = None,
+    min_periods: int | None = None,
+    center: bool = False,
+    ties: str = "smallest",
+    threads: int | None = None,
+    progress: bool = False,
+) -> Modes:
+    """Find the most frequent value, and its count, in the window that ends at each row.
 
+    `values` and `ties` are as in `range_mode`. `window` is a number of rows, or a span of time
+    such as "7D" or a timedelta. A span needs a timestamp for each row, from `on` or else from the
+    index of a pandas series. Timestamps may be tied, unsorted or zoned; results keep the rows'
+    order. As in pandas, a window of time t holds the rows in (t - span, t] up to its own, and
+    `center=True` moves it on by half its length.
 
-def _named_engine(
-    method: str, starts: np.ndarray, stops: np.ndarray, ties: str
-) -> Callable[..., np.ndarray] | None:
-    if method == "subcubic":
-        from minplus.modes.methods.subcubic import subcubic_modes
+    A result is masked if its window has fewer than `min_periods` values that are not missing. The
+    default is the whole window for a number of rows, and 1 for a span.
 
-        return partial(subcubic_modes, smallest=ties == "smallest")
-    if method == "sweep":
-        if moves_forward(starts, stops):
-            return sweep_modes
-        return partial(_sweep_in_order, _forward_order(starts, stops))
-    return block_modes if method == "blocks" else None
+    The time is linear in the rows, whatever the window, plus a sort for unsorted timestamps.
 
-
-def _forward_order(starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
-    order = np.lexsort((stops, starts))
-    if (steps_back := np.diff(stops[order]) < 0).any():
-        outer, inner = order[steps_back.argmax() :][:2]
-        raise ValueError(
-            f'method="sweep" needs windows that move forward, but range {inner}, '
-            f"[{starts[inner]}, {stops[inner]}), lies inside range {outer}, "
-            f'[{starts[outer]}, {stops[outer]}); use method="blocks"'
-        )
-    return order
-
-
-def _sweep_in_order(
-    order: np.ndarray,
-    codes: np.ndarray,
-    kinds: int,
-    starts: np.ndarray,
-    stops: np.ndarray,
-    threads: int,
-    advance: Callable[[float], None],
-) -> np.ndarray:
-    keys = np.empty(len(order), np.int64)
-    keys[order] = sweep_modes(codes, kinds, starts[order], stops[order], threads, advance)
-    return keys
+    >>> rolling_mode([1, 1, 2, 2, 2, 3], 3).values.tolist()
+    [None, None, 1, 2, 2, 2]
+    >>> seconds = np.array([0, 1, 2, 10], "datetime64[s]")
+    >>> rolling_mode(["a", "a", "b", "b"], "3s", on=seconds).values.tolist()
+    ['a', 'a', 'a', 'b']
+    """
+    check_choice("ties", ties, TIES)
+    threads = thread_count(threads)
+    if min_periods is not None and not (is_whole(min_periods) and min_periods >= 0):
+        raise ValueError(f"min_periods must be a whole number, 0 or more, not {min_periods!r}")
+    column = as_column(values, "values")
+    check_count(len(column), "rows")
+    check_memory(len(column), len(column))
+    if is_whole(window):
+        needed = int(window if min_periods is None else min_periods)
+        check_row_window(window, needed, on)
+        starts, stops, order = row_windows(len(column), int(window), center)
+    else:
+        needed = 1 if min_periods is None else int(min_periods)
+        on = time_index(values) if on is None else on
+        starts, stops, order = time_windows(len(column), window, on, center)
+    codes, kinds = encode(column, need_order=ties == "smallest")
+    if order is not None:
+        codes = codes[order]
+    with progress_bar(progress, len(codes), "Windows") as advance:
+        keys = load_method("sweep", ties)(codes, len(kinds), starts, stops, threads, advance)
+    if needed > 1:
+        keys[values_present(codes, starts, stops) < needed] = NO_MODE
+    if order is not None:
+        keys[order] = keys.copy()
+    return decode(keys, kinds)

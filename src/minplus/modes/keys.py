@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
+from minplus.modes.result import NO_MODE
 from minplus.runtime.jit import inline
-
-# The greatest key with a count of zero, which any value that is present beats.
-NO_MODE = (1 << 32) - 1
 
 
 @inline
@@ -23,9 +19,3 @@ def count_of(key: int) -> int:
 @inline
 def code_of(key: int) -> int:
     return ~key & NO_MODE
-
-
-def unpack(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the codes and the counts; the counts take over the memory of `keys`."""
-    codes = keys.astype(np.int32)
-    return np.invert(codes, out=codes), np.right_shift(keys, 32, out=keys)

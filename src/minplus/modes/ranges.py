@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from minplus.modes.choice import ROWS_PER_SLICE, moves_forward
 from minplus.modes.columns import as_column
-
-# Copying a slice costs as much as picking this many rows one by one.
-_ROWS_PER_SLICE = 128
 
 
 class RangeError(ValueError):
@@ -76,8 +74,23 @@ def covered_part(
     covered = reach[-1] - skipped[-1]
     if skipped[0] == skipped[-1]:
         part = column[int(begins[0]) : int(reach[-1])]
-    elif type(column) is np.ndarray and covered > _ROWS_PER_SLICE * len(starts):
+    elif type(column) is np.ndarray and covered > ROWS_PER_SLICE * len(starts):
         part = np.concatenate([column[begin:end] for begin, end in zip(begins, reach, strict=True)])
     else:
         part = column[np.arange(covered) + np.repeat(skipped, reach - begins)]
     return part, starts - shift, stops - shift
+
+
+def forward_order(starts: np.ndarray, stops: np.ndarray) -> np.ndarray | None:
+    """Return an order in which no bound decreases, or None if the ranges have one already."""
+    if moves_forward(starts, stops):
+        return None
+    order = np.lexsort((stops, starts))
+    if (steps_back := np.diff(stops[order]) < 0).any():
+        outer, inner = order[steps_back.argmax() :][:2]
+        raise ValueError(
+            f'method="sweep" needs windows that move forward, but range {inner}, '
+            f"[{starts[inner]}, {stops[inner]}), lies inside range {outer}, "
+            f'[{starts[outer]}, {stops[outer]}); use method="blocks"'
+        )
+    return order

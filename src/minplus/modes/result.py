@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from minplus.modes.keys import unpack
-
+# The greatest key with a count of zero, which any value that is present beats.
+NO_MODE = (1 << 32) - 1
 _BLANKS = {"f": np.nan, "c": np.nan, "m": "NaT", "M": "NaT", "O": None}
 
 
@@ -30,7 +30,8 @@ class Modes:
 
 def decode(keys: np.ndarray, kinds: np.ndarray) -> Modes:
     """Turn the engines' keys, which it overwrites, into a result."""
-    codes, counts = unpack(keys)
+    codes = keys.astype(np.int32)
+    codes, counts = np.invert(codes, out=codes), np.right_shift(keys, 32, out=keys)
     absent = counts == 0
     values = kinds[codes] if len(kinds) else np.zeros(len(codes), kinds.dtype)
     # Code that drops the mask, as np.asarray does, should not find a real value beneath it.

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from minplus.modes.columns import library_of
+from minplus.modes.encoding import MISSING
 from minplus.modes.timestamps import as_ticks, span_nanoseconds
 
 _LAST_TICK = 2**64 - 1
@@ -56,3 +59,40 @@ def time_windows(length: int, window: Any, on: Any, center: bool) -> Windows:
     else:
         stops = np.arange(1, length + 1)
     return Windows(np.minimum(starts, stops).astype(np.int32), stops.astype(np.int32), order)
+
+
+def is_whole(number: Any) -> bool:
+    return isinstance(number, Integral) and not isinstance(number, bool | np.timedelta64)
+
+
+def check_row_window(window: int, min_periods: int, on: Any) -> None:
+    if window < 0:
+        raise ValueError(f"window must be 0 or more rows, not {window}")
+    if min_periods > window:
+        raise ValueError(f"min_periods is {min_periods}, more than the window of {window} rows")
+    if on is not None:
+        raise ValueError(
+            f"a window of {window} rows takes the rows as they come and cannot use on=; "
+            f'leave it out, or give a span of time such as "{window}D"'
+        )
+
+
+def time_index(values: Any) -> Any:
+    if library_of(values) != "pandas":
+        return None
+    import pandas as pd
+
+    index = getattr(values, "index", None)
+    is_time = isinstance(index, pd.Index) and (
+        index.dtype.kind in "mM" or isinstance(index, pd.PeriodIndex)
+    )
+    return index if is_time else None
+
+
+def values_present(codes: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    present = codes != MISSING
+    if present.all():
+        return stops - starts
+    before = np.zeros(len(codes) + 1, np.int32)
+    np.cumsum(present, out=before[1:])
+    return before.take(stops) - before.take(starts)

@@ -1,4 +1,4 @@
-"""The front door: check the arguments, find the boxes, add them up."""
+"""The public functions: check the arguments, find the boxes, add them up."""
 
 import math
 from collections.abc import Callable
@@ -11,10 +11,8 @@ from numpy.typing import ArrayLike
 from minplus.runtime.arrays import as_numbers, check_choice, first_position, position, whole_number
 from minplus.runtime.progress import progress_bar
 from minplus.runtime.threads import thread_count
-from minplus.subarray.cells import Cells, blocks
+from minplus.subarray.cells import Cells, NotANumberError, blocks
 from minplus.subarray.result import Box, Subarray
-from minplus.subarray.solve import best_positive_box, best_single_cell
-from minplus.subarray.survey import NotANumberError
 
 _METHODS = ("auto", "kadane", "pruned", "subcubic")
 _MISSING = ("raise", "zero", "exclude")
@@ -79,6 +77,8 @@ def _total(cells: Cells) -> int | float:
 def _find_boxes(
     cells: Cells, count: int, method: str, allow_empty: bool, threads: int, progress: bool
 ) -> list[Subarray]:
+    from minplus.subarray.solve import best_positive_box, best_single_cell
+
     if method == "subcubic" and cells.holds_floats:
         advice = "method='subcubic' takes whole numbers only"
         _refuse_cells(cells, lambda block: block != np.rint(block), advice)

@@ -13,6 +13,10 @@ from minplus.runtime.arrays import read_only
 BLOCK_CELLS = 2**17
 
 
+class NotANumberError(Exception):
+    """Some cell is NaN or +inf. The public function, which knows the caller's axes, says which."""
+
+
 def blocks(shape: Sequence[int], size: int = BLOCK_CELLS) -> list[tuple[slice, ...]]:
     """Cut a shape into boxes of at most `size` cells, each one run of cells in C order."""
     cuts = []

@@ -6,15 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from minplus.subarray import choice
 from minplus.subarray.cells import Cells, blocks
-from minplus.subarray.methods.search import search
 from minplus.subarray.methods.stream import stream
 from minplus.subarray.result import Box
+from minplus.subarray.strips.search import search
 from minplus.subarray.survey import Survey, occupied_planes, survey
 from minplus.subarray.walls import search_within_walls
 
-_MOST_STREAMED_STRIPS = 300
-_LEAST_STREAMED_LENGTH = 2**15
 _HUGE = 2.0**900  # sums of larger cells could overflow, so they are scaled down
 
 
@@ -53,18 +52,10 @@ def _as_box(key: np.ndarray, rank: np.ndarray) -> Box:
     return Box(tuple(corners[: len(rank) // 2]), tuple(corners[len(rank) // 2 :]))
 
 
-def _is_streamed(shape: tuple[int, ...], method: str) -> bool:
-    """Whether there are too few strips to repay a table. One strip leaves nothing to prune."""
-    *across, length = sorted(shape)
-    strips = math.prod(side * (side + 1) // 2 for side in across)
-    is_thin = strips <= _MOST_STREAMED_STRIPS and length >= _LEAST_STREAMED_LENGTH
-    return method != "subcubic" and (strips == 1 or (is_thin and method != "pruned"))
-
-
 def _best_of_long_axes(
     cells: Cells, method: str, threads: int, advance: Callable[[float], None]
 ) -> Box | None:
-    if _is_streamed(cells.shape, method):
+    if choice.is_streamed(cells.shape, method):
         turned, rank = _longest_last(cells)
         key = stream(turned, rank, threads, advance)
         return None if key is None else _as_box(key, rank)

@@ -8,11 +8,7 @@ import numpy as np
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import kernel
 from minplus.runtime.threads import run_tasks
-from minplus.subarray.cells import Cells, blocks
-
-
-class NotANumberError(Exception):
-    """Some cell is NaN or +inf. The front door, which knows the caller's axes, says which."""
+from minplus.subarray.cells import Cells, NotANumberError, blocks
 
 
 class Survey(NamedTuple):

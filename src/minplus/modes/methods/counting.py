@@ -6,16 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from minplus.modes.choice import COUNTED_ROWS_PER_TASK, total_length
 from minplus.modes.keys import NO_MODE, key_of
 from minplus.runtime.arrays import read_only
 from minplus.runtime.jit import kernel
 from minplus.runtime.threads import run_tasks
-
-_ROWS_PER_TASK = 1 << 19
-
-
-def total_length(starts: np.ndarray, stops: np.ndarray) -> int:
-    return int((stops - starts).sum(dtype=np.int64))
 
 
 def counted_modes(
@@ -28,7 +23,8 @@ def counted_modes(
 ) -> np.ndarray:
     """Return the key of each range's mode, in time proportional to their total length."""
     keys = np.empty(len(starts), np.int64)
-    tasks = min(len(starts), (total_length(starts, stops) + len(starts)) // _ROWS_PER_TASK + 1)
+    work = total_length(starts, stops) + len(starts)
+    tasks = min(len(starts), work // COUNTED_ROWS_PER_TASK + 1)
     tallies: dict[int, np.ndarray] = {}
 
     def task(index: int, worker: int) -> None:

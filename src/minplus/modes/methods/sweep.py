@@ -9,9 +9,11 @@ has a summary bit in the layer above it, which finds the first one in at most si
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from minplus.modes.choice import LEAST_WINDOWS_PER_THREAD, WINDOWS_PER_CALL
 from minplus.modes.keys import NO_MODE, key_of
 from minplus.modes.occurrences import list_offsets
 from minplus.runtime import vector as vec
@@ -19,12 +21,21 @@ from minplus.runtime.jit import inline, kernel
 from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 
-_WINDOWS_PER_CALL = 1 << 20
-_LEAST_WINDOWS_PER_THREAD = 1 << 14
+
+class _Slots(NamedTuple):
+    """What all threads read."""
+
+    of_pair: np.ndarray  # the slot of the pair (f, x), at firsts[x] + f - 1
+    keys: np.ndarray  # of each slot, falling; one more at the end answers for an empty window
+    layers: np.ndarray  # where each layer of words starts, and where the last one ends
 
 
-def moves_forward(starts: np.ndarray, stops: np.ndarray) -> bool:
-    return bool((starts[1:] >= starts[:-1]).all() and (stops[1:] >= stops[:-1]).all())
+class _Window(NamedTuple):
+    """What one thread keeps between calls."""
+
+    bounds: np.ndarray  # the rows that it holds: start and stop
+    next_pair: np.ndarray  # for value x, firsts[x] plus its copies in those rows
+    words: np.ndarray  # a bit for each slot, then the layers of summaries
 
 
 def sweep_modes(
@@ -35,18 +46,18 @@ def sweep_modes(
     threads: int,
     advance: Callable[[float], None],
     *,
-    windows_per_call: int = _WINDOWS_PER_CALL,
-    least_per_thread: int = _LEAST_WINDOWS_PER_THREAD,
+    windows_per_call: int = WINDOWS_PER_CALL,
+    least_per_thread: int = LEAST_WINDOWS_PER_THREAD,
 ) -> np.ndarray:
     """Return the key of each window's mode. Neither `starts` nor `stops` may decrease."""
     firsts = list_offsets(codes, kinds)
-    slots, slot_keys = _assign_slots(firsts)
-    layers = _layer_offsets(len(slot_keys))
+    table = _assign_slots(firsts)
     keys = np.empty(len(starts), np.int64)
     lanes = max(1, min(threads, len(keys) // least_per_thread))
     cuts = [lane * len(keys) // lanes for lane in range(lanes + 1)]
     states = [
-        (np.zeros(2, np.int64), firsts.copy(), np.zeros(layers[-1], np.int64)) for _ in range(lanes)
+        _Window(np.zeros(2, np.int64), firsts.copy(), np.zeros(table.layers[-1], np.int64))
+        for _ in range(lanes)
     ]
 
     # Each lane sweeps its own stretch, and all return to Python between rounds for Ctrl-C.
@@ -55,7 +66,6 @@ def sweep_modes(
         def task(lane: int, _: int, done: int = done) -> None:
             begin = cuts[lane] + done
             part = slice(begin, min(begin + windows_per_call, cuts[lane + 1]))
-            table = (slots, slot_keys, layers)
             _slide(codes, starts[part], stops[part], table, states[lane], keys[part])
             advance(len(keys[part]))
 
@@ -63,14 +73,13 @@ def sweep_modes(
     return keys
 
 
-def _assign_slots(firsts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the slot of each pair (f, x), at `firsts[x] + f - 1`, and the key of each slot."""
+def _assign_slots(firsts: np.ndarray) -> _Slots:
     slots = np.empty(firsts[-1], np.int32)
     slot_keys = np.empty(len(slots) + 1, np.int64)
     slot_keys[-1] = NO_MODE
     most_copies = np.diff(firsts).max(initial=0)
     _fill_slots(firsts, np.zeros(most_copies + 1, np.int32), slots, slot_keys)
-    return slots, slot_keys
+    return _Slots(slots, slot_keys, _layer_offsets(len(slot_keys)))
 
 
 def _layer_offsets(bits: int) -> np.ndarray:
@@ -132,10 +141,14 @@ def _slide(
     codes: np.ndarray,
     starts: np.ndarray,
     stops: np.ndarray,
-    table: tuple[np.ndarray, np.ndarray, np.ndarray],
-    state: tuple[np.ndarray, np.ndarray, np.ndarray],
+    table: _Slots,
+    state: _Window,
     keys: np.ndarray,
 ) -> None:
+    """Move `state` through the windows, which may not lie behind it, and write each one's key.
+
+    Before and after, exactly the slots of the pairs in the state's rows are set.
+    """
     slots, slot_keys, layers = table
     window, next_pair, words = state
     _set_bit(words, layers, len(slots))  # the last slot answers for an empty window

@@ -1,4 +1,4 @@
-"""Kadane's scan over tiles, one strip per lane."""
+"""The `kadane` method: Kadane's scan over tiles, one strip per lane."""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
-from minplus.subarray.methods.panels import PANEL, TILE, strip_values, tops_per_pass
+from minplus.subarray.strips.panels import PANEL, TILE, strip_values, tops_per_pass
 
 
 class Slabs(NamedTuple):

@@ -13,7 +13,7 @@ from minplus.runtime.jit import kernel
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.threads import run_tasks
 from minplus.subarray.cells import BLOCK_CELLS, Cells, blocks
-from minplus.subarray.methods.panels import PANEL
+from minplus.subarray.strips.panels import PANEL
 
 _LEAST_WIDTH = 64  # of a block that is read: narrower ones waste cache lines
 

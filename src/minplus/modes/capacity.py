@@ -1,8 +1,7 @@
-"""What both front doors accept."""
+"""Refuse a job that has too many rows or needs too much memory."""
 
 from minplus.runtime.memory import require_memory
 
-TIES = ("smallest", "any")
 # Rows and ranges are numbered in int32, with room for the edge of a block beyond the last row.
 _MOST = 2_000_000_000
 _BYTES_PER_ROW = 16

@@ -12,28 +12,23 @@ import numpy as np
 from minplus.runtime.memory import require_memory
 from minplus.runtime.sizes import ceil_div, round_up
 from minplus.runtime.threads import run_tasks
+from minplus.subarray import choice
 from minplus.subarray.cells import Cells, blocks
-from minplus.subarray.methods.bounds import (
+from minplus.subarray.methods.kadane import Leader, Slabs, scan_tiles
+from minplus.subarray.methods.pruned import (
     Level,
     bound_tiles,
     coarse_level,
     fine_level,
     list_children,
 )
-from minplus.subarray.methods.kadane import Leader, Slabs, scan_tiles
-from minplus.subarray.methods.panels import PANEL, TILE
-from minplus.subarray.methods.rivals import Rivals
-from minplus.subarray.methods.table import Table, slab_shape
-from minplus.subarray.methods.table_type import Lanes, int64_lanes, narrowest_lanes
 from minplus.subarray.result import first_key
+from minplus.subarray.strips.panels import PANEL, TILE
+from minplus.subarray.strips.rivals import Rivals
+from minplus.subarray.strips.table import Table, slab_shape
+from minplus.subarray.strips.table_type import Lanes, int64_lanes, narrowest_lanes
 from minplus.subarray.survey import Survey
 
-_LEAST_ROWS_TO_PRUNE = 40
-_BATCH_CELLS = 2**20  # small slabs are searched this many cells at a time, by one thread
-_TASK_STEPS = 2**17  # tiles times columns in one call of a kernel
-_WIDEST_WAVE = 512  # groups of 64 x 64 strips opened at once by all threads
-_MANY_RIVALS = 2**14  # worth a try at exact lanes
-_MOST_RIVALS = 2**18  # settled at once, to free their memory
 _NO_KEY = np.iinfo(np.int64).max
 
 _Advance = Callable[[float], None]  # receives shares of the work, which add up to 1
@@ -83,7 +78,7 @@ class _Search:
         needed = float(self.needed)
         bounds = np.empty((0 if level is None else len(tiles), TILE))
         if level is not None:
-            runs = blocks([len(tiles)], _TASK_STEPS // (4 * self.table.columns))
+            runs = blocks([len(tiles)], choice.TASK_STEPS // (4 * self.table.columns))
             run_tasks(
                 lambda index, _: bound_tiles(
                     level, tiles[runs[index]], needed, bounds[runs[index]]
@@ -100,7 +95,7 @@ class _Search:
     def _scan(
         self, slabs: Slabs, tiles: np.ndarray, bounds: np.ndarray, worker: int | None
     ) -> None:
-        runs = blocks([len(tiles)], min(4096, _TASK_STEPS // self.table.columns))
+        runs = blocks([len(tiles)], min(4096, choice.TASK_STEPS // self.table.columns))
 
         def scan(index: int, free_worker: int) -> None:
             run, number = runs[index], free_worker if worker is None else worker
@@ -130,7 +125,7 @@ class _Search:
         fine = (
             fine_level(sums, slabs.rows, not self.slack, self.room, threads) if self.prune else None
         )
-        if fine is not None and groups > 3:  # with fewer, coarse bounds cost more than they save
+        if fine is not None and groups >= choice.LEAST_GROUPS_FOR_COARSE_BOUNDS:
             coarse = coarse_level(fine, threads)
             nodes, bounds = self._open(
                 _upper_tiles(len(sums), coarse.envelopes.shape[1]), coarse, groups, threads
@@ -146,7 +141,7 @@ class _Search:
             alive = nodes[wave][bounds[wave] >= self.needed]
             self._scan(slabs, *self._open(alive, fine, panels, threads), worker)
             yield len(sums) * len(nodes[wave]) / len(nodes)
-            done, width = min(done + width, len(nodes)), min(4 * width, _WIDEST_WAVE)
+            done, width = min(done + width, len(nodes)), min(4 * width, choice.WIDEST_WAVE)
         yield len(sums) * (1 - done / max(len(nodes), 1))
 
     def rounds(self) -> Iterator[float]:
@@ -154,7 +149,7 @@ class _Search:
         count, slab_cells = self.table.slab_count, self.table.planes[0].size
         # Forming a slab reads a plane per corner, which takes over once there are many axes.
         effort = slab_cells * max(1, 2 ** len(self.table.outer) // 16)
-        batches = ceil_div(count, max(1, _BATCH_CELLS // effort))
+        batches = ceil_div(count, max(1, choice.BATCH_CELLS // effort))
         if batches > 1:
             batches = min(count, round_up(batches, self.threads))
 
@@ -162,7 +157,7 @@ class _Search:
             """A sample of the whole list of slabs, so that a strong leader turns up early."""
             return np.arange(number, count, batches)
 
-        if batches == 1 or slab_cells > _BATCH_CELLS:
+        if batches == 1 or slab_cells > choice.BATCH_CELLS:
             for number in range(batches):
                 yield from (slabs / count for slabs in self._waves(batch(number), None))
             return
@@ -189,22 +184,22 @@ def search(
     cells: Cells, found: Survey, rank: np.ndarray, method: str, threads: int, advance: _Advance
 ) -> np.ndarray:
     """The winning key of finite cells, some positive, by `kadane`, `pruned` or `auto`."""
-    prune = method == "pruned" or (method == "auto" and cells.shape[-2] >= _LEAST_ROWS_TO_PRUNE)
+    prune = choice.is_pruned(cells.shape[-2], method)
     lanes = narrowest_lanes(cells, found)
     state = _Search(lanes, found.highest, rank, prune, threads)
     rounds, left, may_switch = state.rounds(), 1.0, method != "pruned"
     while (share := next(rounds, None)) is not None:
         advance(min(share, left))
         left -= min(share, left)
-        if len(state.rivals) > (_MANY_RIVALS if may_switch else _MOST_RIVALS):
+        if len(state.rivals) > (choice.MANY_RIVALS if may_switch else choice.MOST_RIVALS):
             crowd = len(state.rivals.drop_beaten()[0])
-            if may_switch and crowd > _MANY_RIVALS:
+            if may_switch and crowd > choice.MANY_RIVALS:
                 may_switch = False
                 if exact := int64_lanes(lanes, found, state.table):
                     del state, rounds  # the rounded table goes before the exact one comes
                     state = _Search(exact, found.highest, rank, False, threads)
                     rounds = state.rounds()
                     continue
-            if crowd > _MOST_RIVALS // 2:
+            if crowd > choice.MOST_RIVALS // 2:
                 state.rivals.keep_winner()
     return state.winner()

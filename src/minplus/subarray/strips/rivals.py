@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from minplus.subarray.methods.exact import exact_winner
-from minplus.subarray.methods.table import Table
-from minplus.subarray.methods.table_type import Lanes
+from minplus.subarray.strips.exact import exact_winner
+from minplus.subarray.strips.table import Table
+from minplus.subarray.strips.table_type import Lanes
 
 
 class Rivals:

@@ -18,8 +18,8 @@ from minplus.runtime.jit import inline, kernel
 from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 from minplus.subarray.cells import Cells, blocks
-from minplus.subarray.methods.table import accumulate, corner_terms
 from minplus.subarray.result import first_key
+from minplus.subarray.strips.table import accumulate, corner_terms
 from minplus.subarray.survey import survey
 
 _BLOCK_DIGITS = 2**19

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minplus.subarray.cells import Cells
-from minplus.subarray.methods.table import Table
+from minplus.subarray.strips.table import Table
 from minplus.subarray.survey import Survey, common_unit
 
 _BOUND_PER_MASS = 4  # a bound adds up four prefix sums

@@ -29,10 +29,12 @@ _LONGEST_SCAN = 96
 
 
 class Workspace(NamedTuple):
-    stack: np.ndarray
-    candidates: np.ndarray
-    middles: np.ndarray
-    lanes: np.ndarray
+    """One thread's buffers."""
+
+    stack: np.ndarray  # [box, field]: the boxes still to answer, the next one last
+    candidates: np.ndarray  # [candidate, edge]: each box's own, in order of value
+    middles: np.ndarray  # room for a rank of each candidate
+    lanes: np.ndarray  # room for the counts and winners of a batch
 
 
 def workspace(kinds: int, start_width: int, stop_width: int) -> Workspace:
@@ -200,13 +202,17 @@ def descend(
     codes: np.ndarray,
     rows: np.ndarray,
     ranges: np.ndarray,
-    space: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    space: Workspace,
     pending: int,
     leaf_ranges: int,
     budget: int,
     keys: np.ndarray,
 ) -> tuple[int, int]:
-    """Work on the stack until the budget is spent. Return the boxes left and the ranges done."""
+    """Work on the stack until the budget is spent. Return the boxes left and the ranges done.
+
+    `ranges` is [buffer, start or stop or number, range], and each of the `pending` boxes owns a
+    stretch of it, which is reordered. Only the keys of those ranges are written.
+    """
     stack, candidates, middles, lanes = space
     answered = 0
     while pending and budget > 0:

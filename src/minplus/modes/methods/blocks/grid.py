@@ -15,12 +15,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from minplus.modes.methods import boxes
+from minplus.modes.choice import BLOCKS_WORK_PER_CALL
+from minplus.modes.methods.blocks import boxes
 from minplus.modes.occurrences import list_occurrences
 from minplus.runtime.jit import kernel
 from minplus.runtime.threads import run_tasks
-
-_WORK_PER_CALL = 1 << 22
 
 
 def block_modes(
@@ -32,7 +31,7 @@ def block_modes(
     advance: Callable[[float], None],
     *,
     leaf_ranges: int = boxes.BATCH,
-    work_per_call: int = _WORK_PER_CALL,
+    work_per_call: int = BLOCKS_WORK_PER_CALL,
 ) -> np.ndarray:
     """Return the key of each range's mode. A box of at most `leaf_ranges` is not halved."""
     rows, firsts = list_occurrences(codes, kinds)
@@ -61,7 +60,7 @@ def block_modes(
         try:
             while pending and not abandoned.is_set():
                 pending, answered = boxes.descend(
-                    codes, rows, ranges, tuple(space), pending, leaf_ranges, work_per_call, keys
+                    codes, rows, ranges, space, pending, leaf_ranges, work_per_call, keys
                 )
                 advance(answered)
         except BaseException:

@@ -1,4 +1,4 @@
-"""Upper bounds on the best box of many strips at once.
+"""The `pruned` method: upper bounds on the best box of many strips at once.
 
 For a group of row boundaries, four envelopes over the columns are kept: the greatest and least of
 the prefix sums P[i, j], and the greatest and least of the steps P[i, j] - P[i, j - 1]. Either pair
@@ -23,12 +23,12 @@ from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div, spans
 from minplus.runtime.threads import run_tasks
 from minplus.subarray.cells import BLOCK_CELLS
-from minplus.subarray.methods.panels import PANEL, TILE, strip_values, tops_per_pass
+from minplus.subarray.choice import LEAST_ROWS_FOR_TREND
+from minplus.subarray.strips.panels import PANEL, TILE, strip_values, tops_per_pass
 
 _HIGH, _LOW, _HIGH_STEP, _LOW_STEP = range(4)
 _CENTRE_SAMPLES = 16
 _BANDS = 4
-_LEAST_ROWS_FOR_TREND = 64  # fewer show no trend worth its cost
 
 
 class Level(NamedTuple):
@@ -115,7 +115,7 @@ def _trend(sums: np.ndarray, rows: int, is_whole: bool, room: float) -> np.ndarr
 
     Any falling trend is valid. That of the brightest band of rows is not misled by a local pit.
     """
-    if rows < _LEAST_ROWS_FOR_TREND:
+    if rows < LEAST_ROWS_FOR_TREND:
         return np.zeros((len(sums), sums.shape[2]), sums.dtype)
     height = rows // _BANDS
     panels, lanes = np.divmod(np.arange(_BANDS + 1) * height, PANEL)
