@@ -89,6 +89,7 @@ def test_batches_with_lengths(rng, monkeypatch, states, kind, block_bytes):
 def test_checkpoints_give_the_same_path(rng, monkeypatch, states, steps):
     monkeypatch.setattr(choice, "BLOCK_BYTES", 8 * states * 3)
     monkeypatch.setattr(sweep, "available_memory", lambda: 0)
+    monkeypatch.setattr(choice, "STORED_BYTES", 0)
     emissions = scores(rng, (2, steps, states), "tenths")
     check(emissions, scores(rng, (states, states), "tenths"), lengths=[steps, steps - 5])
 

@@ -131,6 +131,7 @@ def test_checkpoints_save_the_memory(rng, monkeypatch):
     emissions, transitions = rng.random((20_000, 64)), -rng.random((64, 64))
     expected = viterbi(emissions, transitions)
     monkeypatch.setattr(sweep, "available_memory", lambda: emissions.nbytes)
+    monkeypatch.setattr(choice, "STORED_BYTES", 0)
     tracemalloc.start()
     found = viterbi(emissions, transitions, progress=True)
     peak = tracemalloc.get_traced_memory()[1]

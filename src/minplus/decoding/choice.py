@@ -13,12 +13,16 @@ PRUNED_STATES = 96  # states from which bounds save more than they cost
 PRUNED_STEPS = 16  # steps of all sequences from which they repay being prepared
 ORDERED_STATES = 128  # states from which they are put in an order that suits the bounds
 ORDERED_STEPS = 64  # steps of all sequences from which that is repaid
+STRIPES = 16  # outliers for each state, at most
+STRIPE_ROWS = 16  # rows for each outlier, at least
+OUTLIER_SCATTER = 0.4  # of the rows that a panel's outliers could lie in; with fewer they stay put
 SPARSE_SHARE = 1 / 24  # of all moves; with fewer possible, they are best tried one by one
 
 BLOCK_BYTES = 2**20  # of emissions or stored scores in one call, to stay in the L2 cache
 BLOCK_SUMS = 2**28  # in one call, which bounds the wait after Ctrl-C
 THREAD_SUMS = 2**21  # with fewer sums to do, waking a thread costs more than it saves
 STEP_SUMS = 256  # the fixed cost of a step, in sums
+STORED_BYTES = 2**25  # of scores that are kept without asking what is free
 STORED_SHARE = 0.5  # of the free memory that stored scores may take before they are recomputed
 
 

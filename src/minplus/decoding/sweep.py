@@ -78,7 +78,8 @@ class Sweep:
     def _slots(self, blocks: int, shape: tuple[int, int, int], workers: int) -> int:
         """How many blocks of history each thread keeps."""
         history = workers * math.prod(shape) * self.engine.noted.itemsize
-        if blocks <= 2 or blocks * history <= choice.STORED_SHARE * available_memory():
+        whole = blocks * history
+        if whole <= choice.STORED_BYTES or whole <= choice.STORED_SHARE * available_memory():
             return blocks
         checkpoint = workers * shape[0] * shape[2] * 8
         slots = max(math.isqrt(blocks * checkpoint // history), 1)

@@ -33,11 +33,15 @@ def _advance(model: Model, block: Block) -> bool:
             step = (sequence * emissions.shape[1] + move + 1) * states
             for first in range(0, pitch, _PANEL):
                 vec.store(history, before + first, vec.load(scores, at + first, _PANEL))
-            for first in range(0, pitch, _PANEL):
-                best = vec.splat(scores, absent, _PANEL)
-                for state in range(states):
+            # To and fro: a step starts with the costs that the last one left in the cache.
+            back = move & 1
+            for ahead in range(0, pitch, _PANEL):
+                first = pitch - _PANEL - ahead if back else ahead
+                best, state = vec.splat(scores, absent, _PANEL), back * (states - 1)
+                for _ in range(states):
                     row = vec.load(panels, first * states + state * _PANEL, _PANEL)
                     best = vec.minimum(vec.add(row, vec.item(history, before + state)), best)
+                    state += 1 - 2 * back
                 emitted = vec.load_partial(emissions, step + first, states - first, zeros)
                 if not emit(block, at + first, best, emitted):
                     return False

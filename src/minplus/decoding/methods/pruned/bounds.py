@@ -13,27 +13,53 @@ from minplus.runtime.sizes import round_up, spans
 from minplus.runtime.threads import run_tasks
 from minplus.structure.ordering import order_lines
 
-_PACKED_ROWS = 256  # in one task
+_TASK_ROWS = 256
 
 
 @kernel
-def _pack(
-    matrix: np.ndarray,
-    sign: float,
-    order: np.ndarray,
-    rows: tuple[int, int],
-    panels: np.ndarray,
-    floors: np.ndarray,
-) -> None:
-    """Fill those rows of every panel, and their floors."""
-    pitch = len(order)
+def _pack(matrix: np.ndarray, sign: float, model: Model, rows: tuple[int, int]) -> None:
+    """Fill those rows of every panel."""
+    order, pitch = model.order, len(model.order)
     for top in range(rows[0], rows[1], LANES):
-        for panel in range(len(panels)):
+        for panel in range(len(model.panels)):
             columns = vec.load(order, panel * PANEL, PANEL)
             for row in range(top, top + LANES):
                 costs = vec.multiply(vec.gather(matrix, order[row] * len(matrix), columns), sign)
-                vec.store(panels, (panel * pitch + row) * PANEL, costs)
-                floors[panel, row] = vec.least(costs)
+                vec.store(model.panels, (panel * pitch + row) * PANEL, costs)
+
+
+@kernel
+def _bound(model: Model, span: tuple[int, int], absent: float, scatter: int) -> None:
+    """Take the outliers out of those panels, and fill their floors and corners.
+
+    An outlier is the cheapest move into a state from one stripe of rows. They are taken out only
+    if they lie in `scatter` rows or more: each of those then has a higher floor.
+    """
+    pitch, stripes = len(model.order), model.outliers.shape[1]
+    for panel in range(*span):
+        costs, marks = model.panels[panel], model.floors[panel]
+        for stripe in range(stripes):
+            top = stripe * pitch // stripes
+            least, origins = vec.load(costs, top * PANEL, PANEL), vec.splat(model.order, top, PANEL)
+            for row in range(top, (stripe + 1) * pitch // stripes):
+                moves = vec.load(costs, row * PANEL, PANEL)
+                origins = vec.select(vec.less(moves, least), row, origins)
+                least, marks[row] = vec.minimum(least, moves), 0
+            at = (panel * stripes + stripe) * PANEL
+            vec.store(model.outliers, at, least)
+            vec.store(model.origins, at, vec.convert(origins, model.origins))
+        origins_of, rows = model.origins[panel], 0
+        for at in range(stripes * PANEL):
+            rows += marks[vec.item(origins_of, at)] == 0
+            marks[vec.item(origins_of, at)] = 1
+        model.depths[panel] = stripes if rows >= scatter else 0
+        for at in range(model.depths[panel] * PANEL):
+            costs[vec.item(origins_of, at), at % PANEL] = absent
+        for row in range(pitch):
+            model.floors[panel, row] = vec.least(vec.load(costs, row * PANEL, PANEL))
+        for group in range(pitch // GROUP):
+            floors = vec.load(model.floors, panel * pitch + group * GROUP, GROUP)
+            model.corners[panel, group] = vec.least(floors)
 
 
 def _order(matrix: Moves, steps: int) -> np.ndarray:
@@ -56,25 +82,27 @@ def prepare(moves: Moves, steps: int, threads: int) -> Engine:
     places[order] = np.arange(count)
     # Absent padding would keep the last panel's worst score infinite, so repeat the last state.
     order = np.append(order, np.full(pitch - count, order[-1])).astype(np.int64)
-    panels = aligned_empty((pitch // PANEL, pitch, PANEL), lane)
-    floors = aligned_empty(panels.shape[:2], lane)
-    parts = spans(pitch, _PACKED_ROWS)
-    run_tasks(
-        lambda part, _: _pack(matrix.values, matrix.sign, order, parts[part], panels, floors),
-        len(parts),
-        threads,
+    panels, groups = pitch // PANEL, round_up(pitch // GROUP, LANES)
+    stripes = (panels, min(pitch // choice.STRIPE_ROWS, choice.STRIPES), PANEL)
+
+    def scratch() -> dict[str, np.ndarray]:
+        lows, listed = np.full(groups, moves.absent), np.empty(pitch + LANES, np.int32)
+        return {"lows": lows, "reach": np.zeros(panels, lane), "listed": listed}
+
+    model = Model(
+        order=order,
+        places=places,
+        panels=aligned_empty((panels, pitch, PANEL), lane),
+        outliers=aligned_empty(stripes, lane),
+        origins=aligned_empty(stripes, np.uint32),
+        depths=np.empty(panels, np.int64),
+        floors=aligned_empty((panels, pitch), lane),
+        corners=np.full((panels, groups), moves.absent),
+        loops=matrix.values[order, order] * matrix.sign,
+        **scratch(),
     )
-    groups = round_up(pitch // GROUP, LANES)
-    corners = np.full((len(panels), groups), moves.absent)
-    corners[:, : pitch // GROUP] = floors.reshape(len(panels), -1, GROUP).min(axis=2)
-    loops = matrix.values[order, order] * matrix.sign
-
-    def model() -> Model:
-        scratch = (
-            np.full(groups, moves.absent),
-            np.zeros(len(panels), lane),
-            np.empty(pitch + LANES, np.int32),
-        )
-        return Model(order, places, panels, floors, corners, loops, *scratch)
-
-    return Engine(model, advance, retrace, pitch, pitch**2, lane, places)
+    rows, parts = spans(pitch, _TASK_ROWS), spans(panels, _TASK_ROWS // PANEL)
+    scatter = int(choice.OUTLIER_SCATTER * min(pitch, stripes[1] * PANEL))
+    run_tasks(lambda at, _: _pack(matrix.values, matrix.sign, model, rows[at]), len(rows), threads)
+    run_tasks(lambda at, _: _bound(model, parts[at], moves.absent, scatter), len(parts), threads)
+    return Engine(lambda: model._replace(**scratch()), advance, retrace, pitch, pitch**2, lane, places)

@@ -28,7 +28,10 @@ class Model(NamedTuple):
 
     order: np.ndarray  # (pitch,): the caller's number of each state
     places: np.ndarray  # (states,): its inverse
-    panels: np.ndarray  # (pitch / PANEL, pitch, PANEL): the moves from each state to a panel
+    panels: np.ndarray  # (pitch / PANEL, pitch, PANEL): the moves into a panel, but for outliers
+    outliers: np.ndarray  # (pitch / PANEL, stripes, PANEL): cheap moves that are always tried
+    origins: np.ndarray  # the same shape: the states that they come from
+    depths: np.ndarray  # (pitch / PANEL,): how many stripes of outliers each panel has
     floors: np.ndarray  # (pitch / PANEL, pitch): the least of each such row
     corners: np.ndarray  # (pitch / PANEL, groups): the least floor of each group; padded absent
     loops: np.ndarray  # (pitch,): the cost of staying
@@ -80,6 +83,10 @@ def _relax(model: Model, scores: np.ndarray, panel: int, leader: int, absent: fl
         vec.load(model.loops, panel * PANEL, PANEL), vec.load(scores, panel * PANEL, PANEL)
     )
     best = vec.minimum(vec.minimum(stays, _row(model, scores, panel, leader)), absent)
+    for stripe in range(model.depths[panel]):
+        at = (panel * model.outliers.shape[1] + stripe) * PANEL
+        origins = vec.gather(scores, 0, vec.load(model.origins, at, PANEL))
+        best = vec.minimum(vec.add(origins, vec.load(model.outliers, at, PANEL)), best)
     bounds = _coarse(model, panel, 0)
     for first in range(LANES, len(model.lows), LANES):
         bounds = vec.minimum(bounds, _coarse(model, panel, first))
@@ -111,12 +118,24 @@ def advance(model: Model, block: Block) -> bool:
             leaders = vec.equal(vec.load(before, top * GROUP, GROUP), model.lows[top])
             leader = top * GROUP + vec.lowest_bit(vec.bits(leaders))
             step = (sequence * emissions.shape[1] + move + 1) * emissions.shape[2]
-            for panel in range(len(model.panels)):
+            for ahead in range(len(model.panels)):
+                # To and fro: a step starts with the rows that the last one left in the cache.
+                panel = len(model.panels) - 1 - ahead if move & 1 else ahead
+                for line in range(ahead * PANEL, (ahead + 1) * PANEL, LANES):
+                    vec.prefetch(emissions, step + emissions.shape[2] + line)
                 emitted = vec.gather(emissions, step, vec.load(model.order, panel * PANEL, PANEL))
                 best = _relax(model, before, panel, leader, absent)
                 if not emit(block, sequence * pitch + panel * PANEL, best, emitted):
                     return False
     return True
+
+
+@inline
+def _better(model: Model, winner: tuple, total: float, row: int) -> tuple:
+    """The cheaper of two (cost, state), or the lower state."""
+    if total < winner[0] or (total == winner[0] and model.order[row] < winner[1]):
+        return total, model.order[row]
+    return winner
 
 
 @kernel
@@ -126,16 +145,18 @@ def retrace(model: Model, moves: np.ndarray, history: np.ndarray, states: np.nda
         state = states[sequence, moves[sequence]]
         for move in range(moves[sequence] - 1 if state >= 0 else -1, -1, -1):
             before, place = history[sequence, move], model.places[state]
-            floors = model.floors[place // PANEL]
-            column = place // PANEL * pitch * PANEL + place % PANEL
-            least = before[place] + model.loops[place]
+            panel, lane = place // PANEL, place % PANEL
+            winner = before[place] + model.loops[place], state
+            for stripe in range(model.depths[panel]):
+                row = np.int64(model.origins[panel, stripe, lane])
+                winner = _better(model, winner, before[row] + model.outliers[panel, stripe, lane], row)
             for top in range(0, pitch, GROUP):
-                bounds = vec.add(vec.load(floors, top, GROUP), vec.load(before, top, GROUP))
-                rows = vec.bits(vec.less_equal(bounds, least))
+                floors = vec.load(model.floors, panel * pitch + top, GROUP)
+                bounds = vec.add(floors, vec.load(before, top, GROUP))
+                rows = vec.bits(vec.less_equal(bounds, winner[0]))
                 while rows:
                     row = top + vec.lowest_bit(rows)
                     rows &= rows - 1
-                    total = vec.item(before, row) + vec.item(model.panels, column + row * PANEL)
-                    if total < least or (total == least and model.order[row] < state):
-                        least, state = total, model.order[row]
-            states[sequence, move] = state
+                    cost = vec.item(model.panels, (panel * pitch + row) * PANEL + lane)
+                    winner = _better(model, winner, vec.item(before, row) + cost, row)
+            states[sequence, move] = state = winner[1]
