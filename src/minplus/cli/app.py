@@ -1,5 +1,7 @@
 """The list of commands."""
 
+import atexit
+import gc
 import signal
 import sys
 from importlib import import_module
@@ -65,4 +67,6 @@ def main() -> None:
             )
     # Unwind on `kill` as on Ctrl-C, so that no draft of an output file stays behind.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    # Python would search all of Numba's objects for cycles on its way out.
+    atexit.register(gc.freeze)
     app(prog_name="minplus")

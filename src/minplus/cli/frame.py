@@ -19,6 +19,18 @@ from minplus.files.errors import FileNote
 from minplus.files.options import ReadOptions
 from minplus.files.output import atomic as output
 from minplus.files.output.terminal import printable
+from minplus.runtime.notices import CompilerDisabledError, announce_compilation
+
+_USER_ERRORS = (
+    ValueError,
+    TypeError,
+    KeyError,
+    OverflowError,
+    MemoryError,
+    ImportError,
+    OSError,
+    CompilerDisabledError,
+)
 
 
 def register(app: typer.Typer, command: Callable[..., None]) -> None:
@@ -68,8 +80,6 @@ def check_outputs(
 @contextmanager
 def _reporting() -> Iterator[None]:
     """Show notes and errors as plain lines, and say when kernels have to be compiled."""
-    from minplus.runtime.jit import announce_compilation
-
     notice = "compiling for this machine; later runs reuse the result"
     try:
         with warnings.catch_warnings(), announce_compilation(lambda: say(notice)):
@@ -83,7 +93,7 @@ def _reporting() -> Iterator[None]:
     except KeyboardInterrupt:
         say("interrupted", "error")
         raise typer.Exit(130) from None
-    except (ValueError, TypeError, OverflowError, MemoryError, ImportError, OSError) as error:
+    except _USER_ERRORS as error:
         say(_describe(error), "error")
         raise typer.Exit(1) from None
 
@@ -93,6 +103,8 @@ def _describe(error: Exception) -> str:
         return f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError) and not str(error):
         return "out of memory"
+    if isinstance(error, KeyError) and error.args:
+        return str(error.args[0])  # without the quotes that KeyError adds
     return str(error)
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from minplus.runtime.nullable import with_gaps_masked
+
 _KINDS = {"c": "complex numbers", "U": "text", "S": "text", "T": "text", "M": "dates"}
 
 
@@ -69,6 +71,7 @@ def _is_rounded(array: np.ndarray, value: Any) -> bool:
 def as_numbers(value: Any, name: str) -> tuple[np.ndarray, np.ndarray | None]:
     """An array of booleans, integers or floats, and its mask if any entry is masked.
 
+    The missing entries of nullable pandas, polars and Arrow columns count as masked.
     Arrays are not copied: they keep their strides and byte order, and must not be written to.
     """
     if hasattr(value, "tocoo"):
@@ -76,6 +79,8 @@ def as_numbers(value: Any, name: str) -> tuple[np.ndarray, np.ndarray | None]:
             f"{name} is a sparse matrix, whose missing entries could mean 0 or absent; "
             "pass a dense array"
         )
+    if not isinstance(value, np.ndarray | list):
+        value = with_gaps_masked(value)
     try:
         if isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value)):
             value = np.ma.array(value)

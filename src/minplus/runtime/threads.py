@@ -1,14 +1,21 @@
 """Spread short tasks over Python threads; kernels release the GIL."""
 
+import contextlib
 import functools
 import itertools
+import math
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from minplus.runtime.arrays import whole_number
+from minplus.runtime.cgroups import cpu_quota
+from minplus.runtime.forks import guard_forks
 
 _MOST_THREADS = 1024
+_quota = functools.cache(cpu_quota)
 
 
 def thread_count(threads: int | None) -> int:
@@ -17,7 +24,8 @@ def thread_count(threads: int | None) -> int:
         requested = os.environ.get("MINPLUS_THREADS", "").strip()
         if not requested:
             has_affinity = hasattr(os, "sched_getaffinity")
-            return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+            cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+            return math.ceil(min(cores, _quota()))
         if not requested.isdecimal() or int(requested) < 1:
             raise ValueError(f"MINPLUS_THREADS must be a positive whole number, not {requested!r}")
         threads = int(requested)
@@ -31,6 +39,48 @@ def _pool() -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):  # a child inherits the pool but none of its threads
     os.register_at_fork(after_in_child=_pool.cache_clear)
+    guard_forks()
+
+
+class _BlasLimit:
+    """BLAS has one thread count for the whole process, so the last caller out restores it."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.lock = threading.Lock()
+        self.callers = 0
+        self.restorers: list[Any] = []
+
+
+_blas = _BlasLimit()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_blas.reset)
+
+
+@functools.cache
+def _blas_libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextlib.contextmanager
+def limited_blas(threads: int) -> Iterator[None]:
+    """Let NumPy's matrix routines use at most `threads` threads."""
+    libraries = _blas_libraries()
+    with _blas.lock:
+        _blas.callers += 1
+        if any(library["num_threads"] > threads for library in libraries.info()):
+            _blas.restorers.append(libraries.limit(limits=threads))
+    try:
+        yield
+    finally:
+        with _blas.lock:
+            _blas.callers = max(_blas.callers - 1, 0)
+            while _blas.restorers and not _blas.callers:
+                _blas.restorers.pop().restore_original_limits()
 
 
 def run_tasks(

@@ -15,6 +15,7 @@ from minplus.runtime.host import VECTOR_BITS
 from minplus.runtime.vector_ir import (
     INT32,
     INT64,
+    MASKED_ALIGNMENT,
     Vector,
     address,
     as_vector,
@@ -111,7 +112,7 @@ def load_partial(typing: Any, array: Any, index: Any, live: Any, fill: Any) -> A
         place = _pointer(context, builder, array, args, fill, args[2])
         mask = first_lanes(builder, args[2], fill.count)
         name = f"llvm.masked.load.{mangled(args[3].type)}.p0"
-        return call(builder, name, args[3].type, [place, INT32(1), mask, args[3]])
+        return call(builder, name, args[3].type, [place, *MASKED_ALIGNMENT, mask, args[3]])
 
     return Vector(array.dtype, fill.count)(array, types.intp, types.intp, fill), generate
 
@@ -125,7 +126,7 @@ def store_partial(typing: Any, array: Any, index: Any, live: Any, vector: Any) -
         place = _pointer(context, builder, array, args, vector, args[2])
         mask = first_lanes(builder, args[2], vector.count)
         name = f"llvm.masked.store.{mangled(args[3].type)}.p0"
-        call(builder, name, ir.VoidType(), [args[3], place, INT32(1), mask])
+        call(builder, name, ir.VoidType(), [args[3], place, *MASKED_ALIGNMENT, mask])
 
     return types.void(array, types.intp, types.intp, vector), generate
 

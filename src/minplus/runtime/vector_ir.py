@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 INT32 = ir.IntType(32)
 INT64 = ir.IntType(64)
+# Masked loads and stores take their alignment as an argument before LLVM 22, and then assume 1.
+MASKED_ALIGNMENT = (INT32(1),) if binding.llvm_version_info < (22,) else ()
 
 
 class Vector(types.Type):
