@@ -50,6 +50,7 @@ __all__ = [
 # Names load on first use, so that importing the package does not import Numba.
 _EXPORTS = {
     "files": ("read_graph",),
+    "compilation": ("compile_kernels",),
     "convolution": ("convolve_witness",),
     "decoding": ("Decoded", "viterbi"),
     "graph": ("Graph",),

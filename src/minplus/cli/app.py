@@ -18,7 +18,6 @@ from minplus.cli.product import explain, product
 from minplus.cli.subarray import subarray
 
 app = typer.Typer(
-    add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # plain help needs no Rich, and file names cannot act as markup
@@ -52,7 +51,7 @@ def _overview(
 
 for _command in (product, explain, paths, mode, subarray):
     register(app, _command)
-for _name in ("convolve", "background", "viterbi", "mode_filter"):
+for _name in ("convolve", "background", "viterbi", "mode_filter", "compile"):
     if find_spec(f"minplus.cli.{_name}"):
         register(app, getattr(import_module(f"minplus.cli.{_name}"), _name))
 

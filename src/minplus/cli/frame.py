@@ -34,24 +34,28 @@ _USER_ERRORS = (
 
 
 def register(app: typer.Typer, command: Callable[..., None]) -> None:
-    """Add `command`, whose keyword `reading` stands for the flags of `ReadOptions`."""
+    """Add `command`, whose keyword `reading`, if any, stands for the flags of `ReadOptions`."""
     parameters = inspect.signature(command, eval_str=True).parameters.values()
     own = [p for p in parameters if p.name != "reading"]
+    reads = len(own) < len(parameters)
     shared = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
         for name, kind in READ_OPTIONS.items()
+        if reads
     ]
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        with wrong_usage():
-            reading = ReadOptions(**{name: arguments.pop(name) for name in READ_OPTIONS})
+        if reads:
+            with wrong_usage():
+                settings = {name: arguments.pop(name) for name in READ_OPTIONS}
+                arguments["reading"] = ReadOptions(**settings)
         with _reporting():
-            command(**arguments, reading=reading)
+            command(**arguments)
 
     run.__signature__ = inspect.Signature(own + shared)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
-    app.command(no_args_is_help=True)(run)
+    app.command(no_args_is_help=reads)(run)
 
 
 @contextmanager
