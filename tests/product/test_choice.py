@@ -17,7 +17,7 @@ from minplus.product import choice, execute
 def test_a_look_for_structure_is_priced_in_the_lane_of_the_search(monkeypatch, scale, dtype, lane):
     priced = []
     monkeypatch.setattr(choice, "repays_probe", lambda sides, lane, coding: priced.append(lane))
-    minplus.explain(*(matrix.astype(dtype) * scale for matrix in workload("uniform", 100)))
+    minplus.explain(*(matrix.astype(dtype) * scale for matrix in workload("uniform", 200)))
     assert priced == [np.dtype(lane)]
 
 

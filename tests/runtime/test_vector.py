@@ -35,10 +35,12 @@ def test_other_vector_widths(bits):
 )
 def test_the_tile_loop_is_vector_code(tmp_path, cpu, features, register):
     code = """
-        from numba import types
+        from numba import typeof, types
         from minplus.product.methods.tiles import relax_strip
+        from minplus.product.operations import OPERATIONS
+        ring = typeof(OPERATIONS["min-plus"])
         lanes = types.uint16[:, :, ::1]
-        signature = (lanes, types.int32[:, ::1], lanes, types.intp, types.intp)
+        signature = (lanes, types.int32[:, ::1], lanes, types.intp, types.intp, ring)
         relax_strip.compile(signature)
         print(relax_strip.inspect_asm(signature))
     """

@@ -12,7 +12,7 @@ from minplus.product.plan import plan_for
 from minplus.product.request import Request
 from minplus.product.result import Plan, Witnessed
 from minplus.runtime.arrays import check_choice, whole_number
-from minplus.runtime.infinity import infinity
+from minplus.runtime.infinity import infinity, neutral
 from minplus.runtime.memory import require_memory
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def matmul(
     threads: int | None = None,
     progress: bool = False,
 ) -> Any:
-    """The tropical product: entry (i, j) is the least (or greatest) a[i, k] + b[k, j].
+    """The tropical product: entry (i, j) is the least a[i, k] + b[k, j].
 
     Shapes follow `numpy.matmul`. An entry is absent if it is masked or equals
     `infinity(dtype, semiring)`; 0 is an ordinary weight. Integer results are exact, and a float
@@ -43,11 +43,14 @@ def matmul(
     a, b : array_like
         Integers or floats. If both have labels (pandas, xarray), the rows of `b` are paired with
         the columns of `a` by label, and so are the matrices of two stacks.
-    semiring : {"min-plus", "max-plus"}
-        Whether the least or the greatest sum wins.
+    semiring : {"min-plus", "max-plus", "max-times", "max-min", "min-max"}
+        What is taken over k, and how two entries combine. Max-times takes finite entries from 0
+        up, and 0 is absent. Max-min and min-max take both infinities.
     method : {"auto", "dense", "pruned", "subcubic"}
         "dense" adds up every sum. "pruned" skips those that bounds rule out. "auto" picks between
-        the two (see `explain`). "subcubic" is the paper's algorithm, for whole numbers.
+        the two (see `explain`). "subcubic" is the paper's algorithm, for whole numbers;
+        `minplus.subcubic.counted` gives its work. Only min-plus and max-plus can be "pruned" or
+        "subcubic".
     model : BlockModel, optional
         A model of `b`, which saves preparing it again in each product.
     dtype : data-type, optional
@@ -67,7 +70,8 @@ def matmul(
     Raises
     ------
     ValueError
-        For NaN, the opposite infinity, or shapes or labels that do not match.
+        For an entry that the semiring does not take, such as NaN or the opposite infinity, or
+        for shapes or labels that do not match.
     TypeError
         For complex numbers or text.
     OverflowError
@@ -153,7 +157,8 @@ def matrix_power(
     a : array_like
         A square matrix, or a stack of them.
     exponent : int
-        At least 0. Power 0 is the identity: 0 on the diagonal, absent elsewhere.
+        At least 0. Power 0 is the identity, absent but for its diagonal: 0 where entries
+        are added, 1 in max-times, and the opposite infinity in max-min and min-max.
 
     Returns
     -------
@@ -185,7 +190,9 @@ def matrix_power(
         if exponent == 0:
             diagonal = np.arange(shape[-1])
             power[...] = infinity(request.working, semiring)
-            power[..., request.b_orders.get(-2, diagonal), diagonal] = 0
+            power[..., request.b_orders.get(-2, diagonal), diagonal] = neutral(
+                power.dtype, semiring
+            )
         return deliver(request, power, out)
     # Lower powers may exceed an integer type that the last one fits.
     between = replace(

@@ -3,11 +3,13 @@
 import numpy as np
 
 from minplus.product import choice
-from minplus.product.coding import Coding, Offsets
+from minplus.product.coding import Coding, Offsets, Rule
 from minplus.product.extremes import measure
 from minplus.product.pair import Pair
-from minplus.runtime.infinity import infinity
+from minplus.runtime.host import VECTOR_BITS
+from minplus.runtime.infinity import SEMIRINGS, infinity
 from minplus.runtime.jit import kernel
+from minplus.runtime.lanes import lane_absent
 
 _SAMPLED_ROWS = 24
 _SAMPLED_ENTRIES = 16
@@ -50,8 +52,19 @@ def _bytes(lane: np.dtype | None) -> int:
     return 16 if lane is None else lane.itemsize
 
 
+def _has_quick_bits(lane: np.dtype) -> bool:
+    """Whether these are floats, and integers of their width have a minimum in one instruction."""
+    return lane.kind == "f" and (lane.itemsize == 4 or VECTOR_BITS == 512)
+
+
 def choose_coding(pair: Pair, threads: int) -> Coding | None:
     """The coding with the narrowest lane, or None for integers too far apart for any."""
+    if pair.semiring in SEMIRINGS:
+        return _sum_coding(pair, threads)
+    return _times_coding(pair) if pair.semiring == "max-times" else _bottleneck_coding(pair)
+
+
+def _sum_coding(pair: Pair, threads: int) -> Coding | None:
     a, b, left, right = pair.a, pair.b, pair.left, pair.right
     marker = infinity(a.dtype, pair.semiring)
     potential = np.zeros(len(b), a.dtype)
@@ -71,8 +84,42 @@ def choose_coding(pair: Pair, threads: int) -> Coding | None:
         lane, rows, columns = a.dtype, np.zeros(len(a), a.dtype), np.zeros(b.shape[1], a.dtype)
     else:
         return None
-    offsets = Offsets(rows, potential), Offsets(0 - potential, columns)
-    return Coding(lane, marker, pair.maximise, *offsets, lane == np.float32 and pair.is_one_signed)
+    offsets = Offsets(rows, potential), Offsets(0 - potential, columns), Offsets(rows, columns)
+    rule = Rule(marker, lane_absent(lane), pair.maximise)
+    return Coding(lane, rule, *offsets, compare_bits=_has_quick_bits(lane) and pair.is_one_signed)
+
+
+def uniform_offsets(lines: int, offset: np.generic) -> tuple[Offsets, Offsets, Offsets]:
+    """One offset for every entry of all three matrices, none of which has more lines than that."""
+    return (Offsets(np.full(lines, offset), np.zeros(lines, offset.dtype)),) * 3
+
+
+def _times_coding(pair: Pair) -> Coding:
+    """Entries stay as they are: 0 absorbs, and no entry is the infinity that the rule names."""
+    lane = dtype = pair.a.dtype
+    if dtype.kind == "i" and max(pair.left.magnitude, 1) * max(pair.right.magnitude, 1) < 2**31 - 1:
+        lane = np.dtype(np.int32)
+    offsets = uniform_offsets(max(pair.sides), dtype.type(0))
+    rule = Rule(infinity(dtype), infinity(lane), False)
+    return Coding(lane, rule, *offsets, "max-times", compare_bits=_has_quick_bits(lane))
+
+
+def _bottleneck_coding(pair: Pair) -> Coding:
+    """Any map that keeps the order will do, if it is the same for both operands."""
+    dtype, lines, ends = pair.a.dtype, max(pair.sides), (*pair.left.overall, *pair.right.overall)
+    marker = infinity(dtype, pair.semiring)
+    lane = choice.lane_for(max(ends) - min(ends), dtype) if pair.is_integral else None
+    if lane is not None and lane.itemsize < dtype.itemsize:
+        offsets = uniform_offsets(lines, dtype.type((max if pair.maximise else min)(ends) + 0))
+        return Coding(lane, Rule(marker, lane_absent(lane), pair.maximise), *offsets, "min-max")
+    as_bits = _has_quick_bits(dtype)
+    lane = np.dtype(f"i{dtype.itemsize}") if as_bits else dtype
+    if as_bits:
+        marker = infinity(dtype).view(lane) * (-1 if pair.maximise else 1)
+    # Counting down from -1 maps the integers onto themselves.
+    offsets = uniform_offsets(lines, lane.type(-1 if pair.maximise and lane.kind == "i" else 0))
+    rule = Rule(lane.type(marker), infinity(lane), pair.maximise)
+    return Coding(lane, rule, *offsets, "min-max", as_bits=as_bits)
 
 
 def _can_shift(pair: Pair, potential: np.ndarray) -> bool:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from minplus.runtime.infinity import SEMIRINGS
 from minplus.runtime.lanes import lane_absent, narrowest_lane
 from minplus.runtime.memory import available_memory
 
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from minplus.product.request import Request
 
 # python -m benchmarks product thin
+SMALL_COST = 400_000  # sums of NumPy's; up to here it keeps up with a call of a kernel
+_SMALL_LOOP_COST = 40  # sums of NumPy's, for each time that it starts its inner loop
+STACK_SUMS = 2**22, 2**24  # sums in a matrix, without and with witnesses, up to which `stacks` wins
 DIRECT_SUMS = 2**18  # sums in a matrix; up to here, packing costs more than it saves
 THIN_SIDE = 4  # rows or columns; likewise
 NUMPY_COPY_ENTRIES = 2**18  # entries; below this NumPy transposes as quickly as a kernel
@@ -61,6 +65,22 @@ class Choice:
     coding: Coding | None
     arrangement: Arrangement | None
     reason: str
+
+
+def is_small(request: Request) -> bool:
+    """Whether to multiply in NumPy."""
+    rows, depth, columns = request.sides
+    loops = math.prod(request.batch) * rows * min(depth, columns)
+    cost = loops * (max(depth, columns) + _SMALL_LOOP_COST)
+    return request.method == "auto" and cost <= SMALL_COST
+
+
+def suits_stacks(request: Request, witness: bool) -> bool:
+    """Whether the matrices fill a register tile, yet are too small for packing to pay."""
+    rows, depth, columns = request.sides
+    absorbs = request.working.kind == "f" or request.semiring not in SEMIRINGS
+    is_modest = min(rows, columns) > THIN_SIDE and rows * depth * columns <= STACK_SUMS[witness]
+    return request.method in ("auto", "dense") and absorbs and is_modest
 
 
 def is_direct(request: Request) -> bool:
@@ -105,7 +125,7 @@ def repays_probe(sides: tuple[int, int, int], lane: np.dtype, coding: Coding | N
 
 
 def arrange(pair: Pair, memo: Memo, threads: int) -> Arrangement | None:
-    """None if the integers are too large for the pruned engine."""
+    """None if the pruned engine cannot serve: in another semiring, or for huge integers."""
     from minplus.product.methods.pruned.arrangement import Arrangement
     from minplus.product.methods.pruned.search_type import SearchType
 
@@ -153,6 +173,8 @@ def choose(request: Request, pair: Pair, witness: bool) -> Choice:
     coding = dense_coding(request, pair)
     if request.method == "dense":
         return Choice(coding, None, "it was asked for")
+    if pair.semiring not in SEMIRINGS:
+        return Choice(coding, None, f"no other method serves {pair.semiring}")
     spread = pair.left.spread + pair.right.spread
     is_narrow = pair.is_integral and spread < int(lane_absent(np.int32))
     if not repays_probe(pair.sides, np.dtype(np.int32) if is_narrow else pair.a.dtype, coding):

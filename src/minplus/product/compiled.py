@@ -6,10 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from minplus.product.choice import choose, is_direct
+from minplus.product.choice import choose, is_direct, suits_stacks
 from minplus.product.errors import ResultOverflowError
+from minplus.product.extremes import may_overflow, measure
 from minplus.product.methods.dense import multiply_dense
 from minplus.product.methods.direct import multiply_direct
+from minplus.product.methods.stacks import Stacks, multiply_stacks
 from minplus.product.pair import Pair
 from minplus.product.request import Request
 from minplus.runtime.memory import require_memory
@@ -24,9 +26,8 @@ def _multiply_checked(
 ) -> None:
     witnesses = None if indices is None else indices[None]
     picks = np.zeros((1, 2), np.int64)
-    multiply_direct(
-        pair.a[None], pair.b[None], picks, pair.semiring, out[None], witnesses, threads, advance
-    )
+    stacks = Stacks.of(pair.a[None], pair.b[None], picks, out[None], witnesses)
+    multiply_direct(stacks, pair.semiring, threads, advance)
 
 
 def _multiply_pair(
@@ -53,7 +54,7 @@ def _multiply_pair(
         _multiply_checked(pair, out, indices, request.threads, lambda _: None)
 
 
-def multiply_stacks(
+def multiply_compiled(
     request: Request,
     out: np.ndarray | None,
     indices: np.ndarray | None,
@@ -63,16 +64,23 @@ def multiply_stacks(
     a, b, picks = request.stacks()
     shape = (len(picks), a.shape[1], b.shape[2])
     witnesses = None if indices is None else indices.reshape(shape)
+    if suits_stacks(request, indices is not None):
+        rows = a.reshape(len(a), -1), b.reshape(len(b), -1)
+        found = [measure(x, request.semiring, request.threads, right=False) for x in rows]
+        if not may_overflow(found[0], found[1], request.semiring):
+            stacks = Stacks.of(a, b, picks, np.empty(shape, request.working), witnesses)
+            multiply_stacks(stacks, request.semiring, request.threads, advance)
+            return stacks.values
     if is_direct(request):
-        values = np.empty(shape, request.working)
-        multiply_direct(a, b, picks, request.semiring, values, witnesses, request.threads, advance)
-        return values
+        stacks = Stacks.of(a, b, picks, np.empty(shape, request.working), witnesses)
+        multiply_direct(stacks, request.semiring, request.threads, advance)
+        return stacks.values
     for place, (left, right) in enumerate(picks):
         pair = Pair.measured(a[left], b[right], request.semiring, request.threads, request.memo)
         if pair.may_overflow and request.working == np.int32:
-            require_memory(8 * math.prod(shape), "an int64 product, since int32 sums could wrap,")
+            require_memory(8 * math.prod(shape), "an int64 product, since int32 terms could wrap,")
             advance(-place * shape[1] * shape[2])
-            return multiply_stacks(
+            return multiply_compiled(
                 replace(request, result=np.dtype(np.int64)), None, indices, advance
             )
         if place == 0:

@@ -1,10 +1,13 @@
 """Run a checked product: make room, call the engines, and word their errors."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from minplus.product.choice import is_small
 from minplus.product.errors import InvalidEntryError, ResultOverflowError
+from minplus.product.methods.small import multiply_small
 from minplus.product.operands import narrowed, overflow_error
 from minplus.product.request import Request
 from minplus.runtime.arrays import position
@@ -20,6 +23,21 @@ def _is_writable_in_place(request: Request, out: np.ndarray | None) -> bool:
         and out.flags.carray
         and not any(np.may_share_memory(out, operand.values) for operand in (request.a, request.b))
     )
+
+
+def _multiply(
+    request: Request,
+    out: np.ndarray | None,
+    indices: np.ndarray | None,
+    advance: Callable[[float], None],
+) -> np.ndarray:
+    if is_small(request):
+        values = multiply_small(*request.stacks(), request.semiring, indices)
+        if values is not None:
+            return values
+    from minplus.product.compiled import multiply_compiled
+
+    return multiply_compiled(request, out, indices, advance)
 
 
 def execute(
@@ -46,11 +64,9 @@ def execute(
         if indices is not None:
             indices.fill(-1)
     else:
-        from minplus.product.compiled import multiply_stacks
-
         try:
             with progress_bar(progress, size, "Multiplying") as advance:
-                values = multiply_stacks(request, target, indices, advance).reshape(request.shape)
+                values = _multiply(request, target, indices, advance).reshape(request.shape)
         except InvalidEntryError:
             failure: Exception | None = None
         except ResultOverflowError as error:

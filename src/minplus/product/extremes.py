@@ -1,5 +1,6 @@
 """One pass over a matrix that validates it and measures its rows and columns."""
 
+import operator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from minplus.product.errors import InvalidEntryError
 from minplus.runtime import vector as vec
-from minplus.runtime.infinity import infinity
+from minplus.runtime.infinity import PRODUCT_SEMIRINGS, allowed_range, infinity
 from minplus.runtime.jit import kernel
 from minplus.runtime.sizes import ceil_div, round_up, spans
 from minplus.runtime.threads import run_tasks
@@ -27,10 +28,9 @@ def _measure_rows(
     by_row: np.ndarray,
     by_column: np.ndarray,
 ) -> tuple[bool, bool]:
-    """Record the extremes of matrix + shifts; return whether all entries are valid, and whole."""
+    """Record the extremes of matrix + shifts; return whether none is NaN, and all are whole."""
     width = vec.lanes(matrix, 2)
     bottom, top = ends
-    opposite = bottom if marker == top else top
     blank = vec.splat(matrix, marker, width)
     valid = whole = vec.equal(blank, blank)
     everywhere = vec.bits(valid)
@@ -43,7 +43,7 @@ def _measure_rows(
                 values = vec.load(matrix, start + first, width)
             else:
                 values = vec.load_partial(matrix, start + first, columns - first, blank)
-            valid = vec.both(valid, vec.differs(values, opposite))
+            valid = vec.both(valid, vec.equal(values, values))
             whole = vec.both(whole, vec.equal(vec.floor(values), values))
             absent = vec.equal(values, marker)
             if len(shifts[0]):
@@ -100,7 +100,7 @@ def measure(
     """Measure the rows of a left operand or the columns of a right one, plus `shift` along k."""
     dtype, (rows, columns) = matrix.dtype, matrix.shape
     ends = infinity(dtype, "max-plus"), infinity(dtype)
-    marker = ends[semiring == "min-plus"]
+    marker = infinity(dtype, semiring)
     none = np.empty(0, dtype)
     shift = none if shift is None else shift
     parts = spans(rows, ceil_div(_TASK_ENTRIES, columns))
@@ -110,7 +110,7 @@ def measure(
     by_column[:, 0], by_column[:, 1] = ends[1], ends[0]
     wholes = []
 
-    def measure(part: int, worker: int) -> None:
+    def measure_part(part: int, worker: int) -> None:
         shifts = (shift, none) if right else (none, shift)
         valid, whole = _measure_rows(
             matrix, parts[part], marker, ends, shifts, by_row, by_column[worker]
@@ -119,9 +119,24 @@ def measure(
             raise InvalidEntryError
         wholes.append(whole)
 
-    run_tasks(measure, len(parts), workers)
+    run_tasks(measure_part, len(parts), workers)
+    lowest, highest = allowed_range(dtype, semiring)
+    if by_row[0].min() < lowest or by_row[1].max() > highest:
+        raise InvalidEntryError
     if right:
         return Extremes(
             by_column[:, 0, :columns].min(0), by_column[:, 1, :columns].max(0), all(wholes)
         )
     return Extremes(by_row[0], by_row[1], all(wholes))
+
+
+def may_overflow(left: Extremes, right: Extremes, semiring: str) -> bool:
+    """Whether some entry of A combined with some entry of B could leave their type."""
+    if PRODUCT_SEMIRINGS[semiring].is_bottleneck:
+        return False
+    combine = operator.mul if semiring == "max-times" else operator.add
+    low, high = map(combine, left.overall, right.overall)
+    dtype = left.low.dtype
+    if dtype.kind == "f":
+        return max(-low, high) >= float(np.finfo(dtype).max)
+    return low <= np.iinfo(dtype).min or high >= np.iinfo(dtype).max

@@ -1,5 +1,6 @@
 """Check the operands of a product, and bring them to one working type."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +9,9 @@ from numpy.typing import DTypeLike
 
 from minplus.product.choice import NUMPY_COPY_ENTRIES
 from minplus.runtime.arrays import as_numbers, first_position, read_only
-from minplus.runtime.infinity import has_marker, infinity
+from minplus.runtime.infinity import PRODUCT_SEMIRINGS, has_marker, infinity, opposite_infinity
 from minplus.runtime.memory import require_memory
 
-_MIRROR = {"min-plus": "max-plus", "max-plus": "min-plus"}
 _INT32, _INT64, _FLOAT32 = np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float32)
 
 
@@ -56,6 +56,18 @@ def _in_c_order(values: np.ndarray, name: str, threads: int) -> np.ndarray:
     return contiguous(values, f"a contiguous copy of {name}", threads)
 
 
+def _ends(values: np.ndarray, target: np.dtype, semiring: str) -> list[tuple[np.ndarray, Any]]:
+    """Where each infinity that the semiring takes stands, and what it is in the target type."""
+    if not (has_marker(values.dtype) and has_marker(target)):
+        return []
+    ends = [infinity, opposite_infinity][: 1 + PRODUCT_SEMIRINGS[semiring].is_bottleneck]
+    return [(values == end(values.dtype, semiring), end(target, semiring)) for end in ends]
+
+
+def _numbers(ends: list[tuple[np.ndarray, Any]]) -> Any:
+    return ~functools.reduce(np.logical_or, (places for places, _ in ends), np.False_)
+
+
 @dataclass(frozen=True)
 class Operand:
     """An argument as the caller gave it."""
@@ -80,15 +92,19 @@ class Operand:
             raise error(f"{first_position(self.name, flags)} is {complaint.format(value)}")
 
     def validate(self) -> None:
-        """Raise ValueError at the first NaN or opposite infinity."""
-        if not has_marker(self.values.dtype):
+        """Raise ValueError at the first NaN, or other entry that the semiring does not take."""
+        values, semiring = self.values, self.semiring
+        if semiring == "max-times":
+            self._refuse(values < 0, ValueError, "{}, but max-times takes no negative entries")
+        if not has_marker(values.dtype):
             return
-        marker = infinity(self.values.dtype, self.semiring)
-        advice = f"in {self.semiring}, an absent entry is {marker} or masked"
-        if self.values.dtype.kind == "f":
-            self._refuse(np.isnan(self.values), ValueError, f"NaN; {advice}")
-        opposite = self.values == infinity(self.values.dtype, _MIRROR[self.semiring])
-        self._refuse(opposite, ValueError, f"{{}}, the opposite infinity; {advice}")
+        advice = f"in {semiring}, an absent entry is {infinity(values.dtype, semiring)} or masked"
+        if values.dtype.kind == "f":
+            self._refuse(np.isnan(values), ValueError, f"NaN; {advice}")
+        if not PRODUCT_SEMIRINGS[semiring].is_bottleneck:
+            opposite = values == opposite_infinity(values.dtype, semiring)
+            name = "infinite" if semiring == "max-times" else "the opposite infinity"
+            self._refuse(opposite, ValueError, f"{{}}, {name}; {advice}")
 
     def require_whole(self, purpose: str) -> None:
         fractions = self.values != np.floor(self.values)
@@ -99,22 +115,21 @@ class Operand:
 
         They are not yet validated unless their type changed: the engines see every entry anyway.
         """
-        values, marker = self.values, infinity(working, self.semiring)
+        values = self.values
         rounding = result if result.kind == "f" else working
         if self.mask is None and values.dtype == working == rounding:
             return read_only(_in_c_order(values, self.name, threads))
         require_memory(values.size * (working.itemsize + 2), f"{self.name} as {working}")
         self.validate()
-        absent = self.mask
-        if has_marker(values.dtype):
-            marked = values == infinity(values.dtype, self.semiring)
-            absent = marked if absent is None else absent | marked
-        with np.errstate(over="ignore", invalid="ignore"):
+        ends = _ends(values, working, self.semiring)
+        if self.mask is not None:
+            ends.append((self.mask, infinity(working, self.semiring)))
+        with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             copy = values.astype(rounding, order="C").astype(working, copy=False)
         if not np.can_cast(values.dtype, rounding):
-            self._check_cast(copy, np.True_ if absent is None else ~absent, rounding)
-        if absent is not None:
-            np.copyto(copy, marker, where=absent)
+            self._check_cast(copy, _numbers(ends), rounding)
+        for places, end in ends:
+            np.copyto(copy, end, where=places)
         return read_only(copy)
 
     def _check_cast(self, copy: np.ndarray, present: Any, target: np.dtype) -> None:
@@ -132,16 +147,17 @@ def narrowed(values: np.ndarray, result: np.dtype, semiring: str) -> np.ndarray:
     """A finished product in the type that the caller asked for, or OverflowError."""
     if values.dtype == result:
         return values
-    absent = values == infinity(values.dtype, semiring)
-    with np.errstate(over="ignore"):
+    ends = _ends(values, result, semiring)
+    with np.errstate(over="ignore", under="ignore"):
         cast = values.astype(result)
     if result.kind == "f":
-        unfit = np.isinf(cast) & ~absent
+        unfit = np.isinf(cast) & _numbers(ends)
     elif has_marker(result):
         limits = np.iinfo(result)
-        unfit = ((values <= limits.min) | (values >= limits.max)) & ~absent
-        cast[absent] = infinity(result, semiring)
-    elif absent.any():
+        unfit = ((values <= limits.min) | (values >= limits.max)) & _numbers(ends)
+        for places, end in ends:
+            cast[places] = end
+    elif semiring != "max-times" and (absent := values == infinity(values.dtype, semiring)).any():
         raise OverflowError(
             f"{first_position('result', absent)} is absent, which {result} cannot express"
         )

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from minplus.product.extremes import Extremes, measure
+from minplus.product.extremes import Extremes, may_overflow, measure
 from minplus.product.memo import Memo
+from minplus.runtime.infinity import PRODUCT_SEMIRINGS
 from minplus.runtime.sizes import spans
 from minplus.runtime.threads import run_tasks
 
@@ -53,7 +54,7 @@ class Pair:
 
     @property
     def maximise(self) -> bool:
-        return self.semiring == "max-plus"
+        return PRODUCT_SEMIRINGS[self.semiring].maximises
 
     @property
     def is_one_signed(self) -> bool:
@@ -63,11 +64,7 @@ class Pair:
 
     @cached_property
     def may_overflow(self) -> bool:
-        """Whether some entry of A plus some entry of B could leave the working type."""
-        low, high = map(sum, zip(self.left.overall, self.right.overall, strict=True))
-        if self.a.dtype.kind == "f":
-            return max(-low, high) >= float(np.finfo(self.a.dtype).max)
-        return low <= np.iinfo(self.a.dtype).min or high >= np.iinfo(self.a.dtype).max
+        return may_overflow(self.left, self.right, self.semiring)
 
     @cached_property
     def is_integral(self) -> bool:

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from minplus.product.choice import arrange, choose, dense_coding, estimate, is_direct
+from minplus.product.choice import (
+    arrange,
+    choose,
+    dense_coding,
+    estimate,
+    is_direct,
+    is_small,
+    suits_stacks,
+)
 from minplus.product.request import Request
 from minplus.product.result import Plan
 
@@ -39,7 +47,8 @@ def plan_for(request: Request, witness: bool) -> Plan:
         1.0,
         None,
     )
-    if math.prod(request.shape) * request.sides[1] == 0 or is_direct(request):
+    unpacked = is_small(request), suits_stacks(request, witness), is_direct(request)
+    if math.prod(request.shape) * request.sides[1] == 0 or any(unpacked):
         return plan
     from minplus.product.pair import Pair
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from minplus.product import choice
-from minplus.product.coding import Coding, Offsets
+from minplus.product.centring import uniform_offsets
+from minplus.product.coding import Coding, Rule
 from minplus.product.memo import NO_MEMO
 from minplus.product.methods.dense import multiply_dense
 from minplus.product.pair import Pair
@@ -12,9 +13,8 @@ from minplus.runtime.lanes import lane_absent
 
 
 def _unchanged(lane: np.dtype, lines: int) -> Coding:
-    zeros = np.zeros(lines, lane)
-    offsets = Offsets(zeros, zeros)
-    return Coding(lane, lane_absent(lane), False, offsets, offsets)
+    absent = lane_absent(lane)
+    return Coding(lane, Rule(absent, absent, False), *uniform_offsets(lines, lane.type(0)))
 
 
 def relax(c: np.ndarray, a: np.ndarray, b: np.ndarray, *, threads: int) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 from minplus.product.memo import Memo
 from minplus.product.operands import Operand, promoted, result_type, working_type
 from minplus.runtime.arrays import check_choice, read_only
-from minplus.runtime.infinity import SEMIRINGS
+from minplus.runtime.infinity import PRODUCT_SEMIRINGS, SEMIRINGS
 from minplus.runtime.labelled import dimension_names, paired_order, warn_caller
 from minplus.runtime.threads import thread_count
 
@@ -84,8 +84,12 @@ class Request:
         out: np.ndarray | None,
         threads: int | None,
     ) -> "Request":
-        check_choice("semiring", semiring, SEMIRINGS)
+        check_choice("semiring", semiring, tuple(PRODUCT_SEMIRINGS))
         check_choice("method", method, METHODS)
+        if semiring not in SEMIRINGS and method in ("pruned", "subcubic"):
+            raise ValueError(
+                f"method={method!r} bounds sums, so it cannot serve {semiring}; use 'dense'"
+            )
         left, right = Operand.of(a, "a", semiring), Operand.of(b, "b", semiring)
         batch = _batch_shape(left.values, right.values)
         result = result_type(promoted(left.values.dtype, right.values.dtype), dtype, out)

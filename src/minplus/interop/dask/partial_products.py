@@ -13,7 +13,7 @@ import numpy as np
 from minplus.product import matmul, matmul_witness
 from minplus.product.operands import Operand, narrowed, overflow_error
 from minplus.runtime.arrays import first_position, position
-from minplus.runtime.infinity import infinity
+from minplus.runtime.infinity import PRODUCT_SEMIRINGS, SEMIRINGS, infinity
 
 # Where the chunks named "a", "b" and "result" start in their arrays.
 Origins = dict[str, tuple[int, ...]]
@@ -60,7 +60,8 @@ class ChunkProduct:
             try:
                 return Partial(np.asarray(matmul(a, b, **self._options)), None)
             except OverflowError:
-                pass
+                if self.semiring not in SEMIRINGS:  # only a sum can overflow and still lose
+                    raise
             return self._capped(a, b)
 
     def _capped(self, a: np.ndarray, b: np.ndarray) -> Partial:
@@ -76,7 +77,7 @@ class ChunkProduct:
         return Partial(np.where(capped, absent, values), np.asarray(capped & has_sum))
 
     def merge(self, first: Partial, second: Partial) -> Partial:
-        better = np.minimum if self.semiring == "min-plus" else np.maximum
+        better = PRODUCT_SEMIRINGS[self.semiring].choose
         flags = [part.beyond for part in (first, second) if part.beyond is not None]
         beyond = np.any(flags, axis=0) if flags else None
         return Partial(np.asarray(better(first.values, second.values)), beyond)

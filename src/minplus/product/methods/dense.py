@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from minplus.product import choice
-from minplus.product.coding import Coding, Offsets, decode, encode
+from minplus.product.coding import Coding, decode, encode
 from minplus.product.methods import tiles
 from minplus.product.methods.tiles import CHUNK, TILE_BYTES, TILE_ROWS
+from minplus.product.operations import OPERATIONS
 from minplus.runtime.arrays import read_only
-from minplus.runtime.lanes import lane_absent
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div, round_up, spans
 from minplus.runtime.threads import run_tasks
@@ -24,10 +24,10 @@ class _Product:
         self, a: np.ndarray, b: np.ndarray, coding: Coding, witness: bool, threads: int
     ) -> None:
         self.a, self.b, self.coding = read_only(a), read_only(b), coding
+        self.sign_bit = np.iinfo(coding.lane).min if coding.as_bits else 0
         (rows, self.depth), columns = a.shape, b.shape[1]
         lane = coding.lane
         self.threads = min(threads, 1 + a.size * columns * lane.itemsize // choice.THREAD_BYTES)
-        self.rule = (coding.marker, lane_absent(lane), coding.maximise)
         self.width = TILE_BYTES // lane.itemsize
         depth = round_up(self.depth, CHUNK)
         slab = choice.SLAB_BYTES // (depth * lane.itemsize * (3 if witness else 1))
@@ -40,10 +40,10 @@ class _Product:
 
         count = self.slab // self.width
         self.panels = aligned_empty((count, depth, self.width), lane)
-        self.panels[:, self.depth :] = self.rule[1]
+        self.panels[:, self.depth :] = coding.blank
         word = lane if lane.itemsize >= 4 else np.dtype(np.int32)
         self.repeater = {1: 0x01010101, 2: 0x00010001}.get(lane.itemsize, 1)
-        self.word_rule = (coding.marker, word.type(self.rule[1]), coding.maximise)
+        self.word_rule = coding.rule._replace(absent=word.type(coding.rule.absent))
         self.word_width = TILE_BYTES // word.itemsize
         # An odd number of cache lines per row keeps a tile's rows out of each other's cache sets.
         pitch = round_up(depth, max(self.word_width, CHUNK)) + 64 // word.itemsize
@@ -57,11 +57,11 @@ class _Product:
 
     def pack_slab(self, span: tuple[int, int]) -> np.ndarray:
         parts = spans(self.depth, ceil_div(self.depth, self.threads))
-        offsets = _pair(self.coding.right)
+        offsets, rule = self.coding.right, self.coding.rule
 
         def pack(part: int, worker: int) -> None:
             layout = (parts[part][0] * self.width, self.width, self.panels[0].size)
-            encode(self.b, parts[part], span, offsets, self.rule, 1, self.panels, layout)
+            encode(self.b, parts[part], span, offsets, rule, self.sign_bit, 1, self.panels, layout)
 
         run_tasks(pack, len(parts), self.threads)
         return self.panels[: ceil_div(span[1] - span[0], self.width)]
@@ -69,14 +69,20 @@ class _Product:
     def pack_strip(self, rows: tuple[int, int], worker: int) -> np.ndarray:
         words = self.words[worker]
         layout = (0, words.shape[1], self.word_width)
-        offsets = _pair(self.coding.left)
-        encode(self.a, rows, (0, self.depth), offsets, self.word_rule, self.repeater, words, layout)
+        offsets = self.coding.left
+        encode(
+            self.a,
+            rows,
+            (0, self.depth),
+            offsets,
+            self.word_rule,
+            self.sign_bit,
+            self.repeater,
+            words,
+            layout,
+        )
         words[rows[1] - rows[0] :] = 0
         return words
-
-
-def _pair(offsets: Offsets) -> tuple[np.ndarray, np.ndarray]:
-    return offsets.rows, offsets.columns
 
 
 def multiply_dense(
@@ -93,9 +99,12 @@ def multiply_dense(
 
     With `merge`, an entry of `out` that is already better stays.
     """
+    if coding.as_bits:
+        a, b, out = (matrix.view(coding.lane) for matrix in (a, b, out))
     product = _Product(a, b, coding, indices is not None, threads)
     strips = spans(len(a), product.strip)
-    offsets, rule = _pair(coding.result), product.rule
+    offsets, rule = coding.result, coding.rule
+    ring = OPERATIONS[coding.semiring]
 
     def multiply_slab(span: tuple[int, int]) -> None:
         panels = product.pack_slab(span)
@@ -117,22 +126,25 @@ def multiply_dense(
                     span,
                     offsets,
                     rule,
+                    0,
                     1,
                     best,
                     (0, product.width, best[0].size),
                 )
             else:
-                best.fill(rule[1])
-            compared = best.view(np.int32) if coding.compare_bits else best
+                best.fill(coding.blank)
+            compared = best.view(f"i{best.itemsize}") if coding.compare_bits else best
             if indices is None:
-                tiles.relax_strip(compared, words, panels, height, product.depth)
+                tiles.relax_strip(compared, words, panels, height, product.depth, ring)
             else:
                 chunks, columns = product.chunks[worker], product.columns[: len(panels)]
                 tiles.relax_strip_noting_chunks(
-                    compared, chunks, words, panels, height, product.depth
+                    compared, chunks, words, panels, height, product.depth, ring
                 )
-                tiles.find_witnesses(best, chunks, words, columns, rule[1], rows, span, indices)
-            decode(best, rows, span, offsets, rule, out)
+                tiles.find_witnesses(
+                    best, chunks, words, columns, coding.blank, rows, span, indices, ring
+                )
+            decode(best, rows, span, offsets, rule, product.sign_bit, out)
             advance(height * (span[1] - span[0]))
 
         run_tasks(multiply_strip, len(strips), product.threads)

@@ -1,18 +1,21 @@
 """Products read straight from the operands: thin shapes, small matrices and extreme values.
 
 Nothing is packed or measured first, so these kernels validate entries and detect overflow as they
-go. Stacks are 3-D; `picks[s]` names the matrices of A and B that make result s.
+go.
 """
 
 import math
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from minplus.product.errors import InvalidEntryError, ResultOverflowError
+from minplus.product.methods.stacks import Stacks
+from minplus.product.operations import OPERATIONS, Operation, apply_saturating
 from minplus.runtime import vector as vec
 from minplus.runtime.arrays import read_only
-from minplus.runtime.infinity import infinity
+from minplus.runtime.infinity import PRODUCT_SEMIRINGS, SEMIRINGS, allowed_range, infinity
 from minplus.runtime.jit import inline, kernel
 from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
@@ -23,22 +26,39 @@ _BAND = 1024  # columns whose running state stays in the L1 cache
 _ROWS_AT_ONCE = 8
 _PADDING = 16
 
-Span = tuple[int, int]
+Region = tuple[tuple[int, int], ...]  # ranges of results, of their rows and of their columns
 State = tuple[vec.Vector, vec.Vector]
+
+
+class Rules(NamedTuple):
+    marker: Any
+    lowest: Any  # the range of valid entries, and of results that fit
+    highest: Any
+    maximises: bool
+    unset: int  # a winner below this yields to any term: a sum can overflow and look absent
 
 
 @inline
 def _consider(
-    state: State, left: vec.Vector, right: vec.Vector, k: vec.Vector, ends: tuple
+    state: State,
+    left: vec.Vector,
+    right: vec.Vector,
+    k: vec.Vector,
+    rules: Rules,
+    combine: Operation,
 ) -> State:
-    """Update (best, winner) with one sum per lane. A sum that overflows sticks at either end."""
+    """Update (best, winner) with one term per lane. One that overflows sticks at either end."""
     best, winner = state
-    marker, opposite = ends
-    total = vec.saturating_add(left, right)
-    better = vec.less(total, best) if opposite < marker else vec.less(best, total)
-    present = vec.both(vec.differs(left, marker), vec.differs(right, marker))
-    wins = vec.both(present, vec.either(better, vec.less(winner, 0)))
+    total = apply_saturating(combine, left, right)
+    better = vec.less(best, total) if rules.maximises else vec.less(total, best)
+    present = vec.both(vec.differs(left, rules.marker), vec.differs(right, rules.marker))
+    wins = vec.both(present, vec.either(better, vec.less(winner, rules.unset)))
     return vec.select(wins, total, best), vec.select(wins, k, winner)
+
+
+@inline
+def _within(values: vec.Vector, rules: Rules) -> vec.Vector:
+    return vec.equal(vec.minimum(vec.maximum(values, rules.lowest), rules.highest), values)
 
 
 @inline
@@ -49,20 +69,21 @@ def _read(array: np.ndarray, at: int, live: int, blank: vec.Vector) -> vec.Vecto
 
 @kernel
 def _multiply_across(
-    a: np.ndarray,
-    b: np.ndarray,
-    picks: np.ndarray,
-    region: tuple[Span, Span, Span],
-    ends: tuple,
+    stacks: Stacks,
+    region: Region,
+    rules: Rules,
+    combine: Operation,
     scratch: tuple[np.ndarray, np.ndarray],
-    out: np.ndarray,
-    indices: np.ndarray,
 ) -> int:
-    """One lane per column of B."""
+    """Write a region of the results, one lane per column, and return a status.
+
+    `scratch` holds the running values and winners of a row of the region, with a vector to spare.
+    """
+    a, b, picks, out, indices = stacks
     width = vec.lanes(a, 1)
     (_, rows, depth), columns = a.shape, b.shape[2]
     bests, winners = scratch
-    blank = vec.splat(a, ends[0], width)
+    blank = vec.splat(a, rules.marker, width)
     valid = vec.equal(blank, blank)
     everywhere, status = vec.bits(valid), _FINE
     for matrix in range(*region[0]):
@@ -80,17 +101,19 @@ def _multiply_across(
                         left = vec.splat(a, vec.item(a, a_at + k), width)
                         right = _read(b, b_at + k * columns + first, live, blank)
                         valid = vec.both(
-                            valid, vec.both(vec.differs(left, ends[1]), vec.differs(right, ends[1]))
+                            valid, vec.both(_within(left, rules), _within(right, rules))
                         )
-                        state = _consider(state, left, right, vec.splat(winners, k, width), ends)
+                        state = _consider(
+                            state, left, right, vec.splat(winners, k, width), rules, combine
+                        )
                     best, winner = state
                     if bottom < depth:
                         vec.store(bests, slot, best)
                         vec.store(winners, slot, winner)
                         continue
                     at = (matrix * rows + row) * columns + first
-                    stuck = vec.either(vec.equal(best, ends[0]), vec.equal(best, ends[1]))
-                    overflows = vec.bits(vec.both(stuck, vec.differs(winner, -1)))
+                    fits = vec.both(_within(best, rules), vec.differs(best, rules.marker))
+                    overflows = vec.bits(vec.differs(winner, -1)) & ~vec.bits(fits)
                     if overflows and status == _FINE:
                         status = at + vec.lowest_bit(overflows)
                     if live >= width:
@@ -104,20 +127,18 @@ def _multiply_across(
 
 @kernel
 def _multiply_along(
-    a: np.ndarray,
-    b_transposed: np.ndarray,
-    picks: np.ndarray,
-    region: tuple[Span, Span, Span],
-    ends: tuple,
+    stacks: Stacks,
+    region: Region,
+    rules: Rules,
+    combine: Operation,
     scratch: tuple[np.ndarray, np.ndarray],
-    out: np.ndarray,
-    indices: np.ndarray,
 ) -> int:
-    """One lane per k, for a B of few columns."""
+    """The same with one lane per k, for matrices of B that have few columns and are transposed."""
+    a, b_transposed, picks, out, indices = stacks
     width = vec.lanes(a, 1)
     (_, rows, depth), columns = a.shape, b_transposed.shape[1]
     winners = scratch[1]
-    blank, steps = vec.splat(a, ends[0], width), vec.positions(winners, width)
+    blank, steps = vec.splat(a, rules.marker, width), vec.positions(winners, width)
     valid = vec.equal(blank, blank)
     everywhere, status = vec.bits(valid), _FINE
     for matrix in range(*region[0]):
@@ -129,15 +150,14 @@ def _multiply_along(
                 for k in range(0, depth, width):
                     left = _read(a, a_at + k, depth - k, blank)
                     right = _read(b_transposed, b_at + k, depth - k, blank)
-                    valid = vec.both(
-                        valid, vec.both(vec.differs(left, ends[1]), vec.differs(right, ends[1]))
-                    )
-                    state = _consider(state, left, right, vec.add(steps, k), ends)
+                    valid = vec.both(valid, vec.both(_within(left, rules), _within(right, rules)))
+                    state = _consider(state, left, right, vec.add(steps, k), rules, combine)
                 bests, leaders = state
-                best = vec.least(bests) if ends[1] < ends[0] else vec.greatest(bests)
+                best = vec.greatest(bests) if rules.maximises else vec.least(bests)
                 tied = vec.both(vec.equal(bests, best), vec.differs(leaders, -1))
                 winner = vec.least(vec.select(tied, leaders, depth))
-                if winner < depth and (best == ends[0] or best == ends[1]) and status == _FINE:
+                fits = rules.lowest <= best <= rules.highest and best != rules.marker
+                if winner < depth and not fits and status == _FINE:
                     status = (matrix * rows + row) * columns + column
                 out[matrix, row, column] = best + 0
                 if indices.size:
@@ -146,20 +166,18 @@ def _multiply_along(
 
 
 def multiply_direct(
-    a: np.ndarray,
-    b: np.ndarray,
-    picks: np.ndarray,
+    stacks: Stacks,
     semiring: str,
-    out: np.ndarray,
-    indices: np.ndarray | None,
     threads: int,
     advance: Callable[[float], None],
 ) -> None:
-    """Fill the stack `out`, and `indices` with its witnesses; `advance` counts entries of `out`."""
+    """Fill the values and indices of `stacks`; `advance` counts values."""
+    a, out = stacks.a, stacks.values
     (_, rows, columns), depth = out.shape, a.shape[2]
     multiply = _multiply_across
     if columns <= 4 and depth >= 32:
-        multiply, b = _multiply_along, read_only(np.ascontiguousarray(b.transpose(0, 2, 1)))
+        transposed = read_only(np.ascontiguousarray(stacks.b.transpose(0, 2, 1)))
+        multiply, stacks = _multiply_along, stacks._replace(b=transposed)
     band = min(columns, _BAND if rows > 4 or depth > 64 else 64 * _BAND)
     height = min(rows, ceil_div(_TASK_SUMS, depth * max(band, 8)))
     batch = ceil_div(_TASK_SUMS, rows * depth * max(columns, 8))
@@ -172,10 +190,13 @@ def multiply_direct(
         np.empty(slots, a.dtype),
         np.empty(slots, f"i{a.itemsize if depth < 2**30 else 8}"),
     )
-    ends = (infinity(a.dtype), infinity(a.dtype, "max-plus"))[
-        :: 1 if semiring == "min-plus" else -1
-    ]
-    witnesses = np.empty((0, 0, 0), np.int64) if indices is None else indices
+    rules = Rules(
+        infinity(a.dtype, semiring),
+        *allowed_range(a.dtype, semiring),
+        PRODUCT_SEMIRINGS[semiring].maximises,
+        0 if semiring in SEMIRINGS else -1,
+    )
+    combine = OPERATIONS[semiring].combine
     overflows = []
 
     def multiply_region(task: int, worker: int) -> None:
@@ -184,9 +205,7 @@ def multiply_direct(
             (at * step, min((at + 1) * step, size))
             for at, step, size in zip(cell, steps, out.shape, strict=True)
         )
-        status = multiply(
-            a, b, picks, region, ends, (bests[worker], winners[worker]), out, witnesses
-        )
+        status = multiply(stacks, region, rules, combine, (bests[worker], winners[worker]))
         if status == _INVALID:
             raise InvalidEntryError
         if status != _FINE:

@@ -8,6 +8,7 @@ which may be an integer view of floats that are not negative.
 
 import numpy as np
 
+from minplus.product.operations import Operations, apply, beats
 from minplus.runtime import vector as vec
 from minplus.runtime.host import VECTOR_BYTES, VECTOR_REGISTERS
 from minplus.runtime.jit import inline, kernel
@@ -22,15 +23,24 @@ Tile = tuple[vec.Vector, ...]
 
 
 @inline
-def _relax_row(best: vec.Vector, words: np.ndarray, at: int, right: vec.Vector) -> vec.Vector:
+def _relax_row(
+    best: vec.Vector, words: np.ndarray, at: int, right: vec.Vector, ring: Operations
+) -> vec.Vector:
     left = vec.splat(words, vec.item(words, at), vec.lanes(words, TILE_REGISTERS))
-    sums = vec.lane_add(vec.reinterpret(left, right), right)
-    return vec.minimum(vec.reinterpret(sums, best), best)
+    sums = apply(ring.combine, vec.reinterpret(left, right), right)
+    return apply(ring.choose, vec.reinterpret(sums, best), best)
 
 
 @inline
 def _relax_tile(
-    tile: Tile, words: np.ndarray, row: int, panels: np.ndarray, panel: int, start: int, stop: int
+    tile: Tile,
+    words: np.ndarray,
+    row: int,
+    panels: np.ndarray,
+    panel: int,
+    start: int,
+    stop: int,
+    ring: Operations,
 ) -> Tile:
     width = vec.lanes(panels, TILE_REGISTERS)
     pitch = words.shape[1]
@@ -38,12 +48,12 @@ def _relax_tile(
     for k in range(start, stop):
         right = vec.load(panels, (panel * panels.shape[1] + k) * width, width)
         at = row * pitch + k
-        c0 = _relax_row(c0, words, at, right)
-        c1 = _relax_row(c1, words, at + pitch, right)
-        c2 = _relax_row(c2, words, at + 2 * pitch, right)
-        c3 = _relax_row(c3, words, at + 3 * pitch, right)
-        c4 = _relax_row(c4, words, at + 4 * pitch, right)
-        c5 = _relax_row(c5, words, at + 5 * pitch, right)
+        c0 = _relax_row(c0, words, at, right, ring)
+        c1 = _relax_row(c1, words, at + pitch, right, ring)
+        c2 = _relax_row(c2, words, at + 2 * pitch, right, ring)
+        c3 = _relax_row(c3, words, at + 3 * pitch, right, ring)
+        c4 = _relax_row(c4, words, at + 4 * pitch, right, ring)
+        c5 = _relax_row(c5, words, at + 5 * pitch, right, ring)
     return c0, c1, c2, c3, c4, c5
 
 
@@ -62,9 +72,9 @@ def _load_tile(best: np.ndarray, at: int) -> Tile:
 
 @kernel
 def relax_strip(
-    best: np.ndarray, words: np.ndarray, panels: np.ndarray, rows: int, depth: int
+    best: np.ndarray, words: np.ndarray, panels: np.ndarray, rows: int, depth: int, ring: Operations
 ) -> None:
-    """best[panel, row] = min(best[panel, row], words[row] ⋆ panels[panel])."""
+    """Improve best[panel, row] with words[row] ⋆ panels[panel], in whole tiles of rows."""
     width = vec.lanes(panels, TILE_REGISTERS)
     for start in range(0, depth, _DEPTH):
         stop = min(start + _DEPTH, depth)
@@ -78,7 +88,9 @@ def relax_strip(
                 at = (panel * best.shape[1] + row) * width
                 for line in range(TILE_ROWS, 2 * TILE_ROWS):
                     vec.prefetch(best, at + line * width)
-                tile = _relax_tile(_load_tile(best, at), words, row, panels, panel, start, stop)
+                tile = _relax_tile(
+                    _load_tile(best, at), words, row, panels, panel, start, stop, ring
+                )
                 for line in range(TILE_ROWS):
                     vec.store(best, at + line * width, tile[line])
 
@@ -91,8 +103,9 @@ def relax_strip_noting_chunks(
     panels: np.ndarray,
     rows: int,
     depth: int,
+    ring: Operations,
 ) -> None:
-    """As `relax_strip`; `chunks` gets the number of the last chunk that lowered each entry."""
+    """As `relax_strip`; `chunks` gets the number of the last chunk that improved each entry."""
     width = vec.lanes(panels, TILE_REGISTERS)
     for start in range(0, depth, _DEPTH):
         for panel in range(len(panels)):
@@ -101,11 +114,11 @@ def relax_strip_noting_chunks(
                 tile = _load_tile(best, at)
                 for first in range(start, min(start + _DEPTH, depth), CHUNK):
                     last = min(first + CHUNK, depth)
-                    tile = _relax_tile(tile, words, row, panels, panel, first, last)
+                    tile = _relax_tile(tile, words, row, panels, panel, first, last, ring)
                     for line in range(TILE_ROWS):
                         place = at + line * width
-                        lowered = vec.less(tile[line], vec.load(best, place, width))
-                        noted = vec.select(lowered, first // CHUNK, vec.load(chunks, place, width))
+                        improved = beats(ring.choose, tile[line], vec.load(best, place, width))
+                        noted = vec.select(improved, first // CHUNK, vec.load(chunks, place, width))
                         vec.store(chunks, place, noted)
                         vec.store(best, place, tile[line])
 
@@ -134,6 +147,7 @@ def find_witnesses(
     rows: tuple[int, int],
     span: tuple[int, int],
     indices: np.ndarray,
+    ring: Operations,
 ) -> None:
     """Fill a rectangle of `indices` with the first k of each noted chunk that reaches the best."""
     width = vec.lanes(best, TILE_REGISTERS)
@@ -148,5 +162,6 @@ def find_witnesses(
                 right = vec.load(
                     columns, ((panel * columns.shape[1] + chunk) * width + j) * CHUNK, CHUNK
                 )
-                winners = vec.bits(vec.equal(vec.lane_add(right, vec.convert(left, best)), value))
-                found[j] = chunk * CHUNK + vec.lowest_bit(winners) if value < absent else -1
+                terms = apply(ring.combine, right, vec.convert(left, best))
+                winners = vec.bits(vec.equal(terms, value))
+                found[j] = chunk * CHUNK + vec.lowest_bit(winners) if value != absent else -1

@@ -10,7 +10,7 @@ from minplus.product.extremes import Extremes
 from minplus.product.methods.pruned.bounds import block_side
 from minplus.product.methods.pruned.state import Limits
 from minplus.product.pair import Pair
-from minplus.runtime.infinity import infinity
+from minplus.runtime.infinity import SEMIRINGS, infinity
 from minplus.runtime.lanes import lane_absent
 from minplus.runtime.sizes import ceil_div
 
@@ -46,10 +46,10 @@ class SearchType:
 
     @classmethod
     def of(cls, pair: Pair) -> "SearchType | None":
-        """None for integers that are too large."""
+        """None for integers that are too large, and in a semiring that does not add."""
         spread, dtype = pair.left.spread + pair.right.spread, pair.a.dtype
         marker = infinity(dtype, pair.semiring)
-        if dtype.kind == "i" and pair.may_overflow:
+        if pair.semiring not in SEMIRINGS or (dtype.kind == "i" and pair.may_overflow):
             return None
         if pair.is_integral and _INTEGER_LANES[0][1] <= spread + 1 < _INTEGER_LANES[1][1]:
             spread = min(spread, _largest_result(pair))

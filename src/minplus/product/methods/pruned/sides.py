@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from minplus.product.coding import Rule
 from minplus.product.extremes import Extremes
 from minplus.product.methods.pruned.bounds import TABLE_LINES, fit_band
 from minplus.product.methods.pruned.packing import pack_band
@@ -45,7 +46,7 @@ class Packer:
         self, source: np.ndarray, found: Extremes, lanes: SearchType, columns: Lines, *, right: bool
     ) -> None:
         self._source, self._lanes, self._columns = read_only(source), lanes, columns
-        self._rule = (lanes.marker, lanes.limits.absent, lanes.maximise)
+        self._rule = Rule(lanes.marker, lanes.limits.absent, lanes.maximise)
         zeros = np.zeros(source.shape[not right], source.dtype)
         down, across = (zeros, lanes.offsets(found)) if right else (lanes.offsets(found), zeros)
         self._offsets = (down, padded(across[columns.order], lanes.side))
