@@ -38,7 +38,8 @@ def test_version(run):
 def test_only_a_cold_cache_compiles_and_says_so(write, tmp_path):
     path = write(",Бе\nБе,2\n")
     environment = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "LC_ALL": "C", "PYTHONUTF8": "0"}
-    cold, warm = (python("-m", "minplus", "product", path, path, **environment) for _ in range(2))
+    command = ("-m", "minplus", "product", path, path, "--method", "dense")
+    cold, warm = (python(*command, **environment) for _ in range(2))
     assert cold.stdout == warm.stdout == ",Бе\nБе,4\n"
     assert cold.stderr.count("compiling") == 1
     assert warm.stderr == ""
