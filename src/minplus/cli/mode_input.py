@@ -1,13 +1,17 @@
 """The values, timestamps and ranges of `minplus mode`, from the cells of its files."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from minplus.files.errors import FileFormatError, fault, listed, note, quoted
 from minplus.files.options import ReadOptions
+from minplus.files.output.columns import Coded
+from minplus.files.tables.arrow import distinct, from_numpy, to_numpy
 from minplus.files.tables.cells import MISSING_WORDS, Cells, is_word, looks_numeric, name_key
 from minplus.files.tables.columns import Table, read_lines, read_table
 from minplus.files.tables.layout import TOP_ROWS
@@ -15,10 +19,12 @@ from minplus.files.tables.numbers import parse_numbers
 from minplus.files.text import composed
 
 
-def read_sequence(file: str, options: ReadOptions, column: str | None, on: str | None) -> Table:
+def read_sequence(
+    file: str, options: ReadOptions, column: str | None, on: str | None, by: str | None = None
+) -> Table:
     """A table with the named columns or, if none is named, with a single column."""
     if column is not None:
-        table = read_table(file, options, columns=[column] if on is None else [column, on])
+        table = read_table(file, options, columns=[c for c in (column, on, by) if c is not None])
     else:
         table = read_lines(file, options)
         _require_one_column(table, options)
@@ -30,7 +36,7 @@ def read_sequence(file: str, options: ReadOptions, column: str | None, on: str |
 
 
 def _require_one_column(table: Table, options: ReadOptions) -> None:
-    name, top = table.cells.name, table.cells.text[:TOP_ROWS, 0]
+    name, top = table.cells.name, table.cells.take_rows(slice(TOP_ROWS)).column(0)
     if table.width > 1 or options.separator:
         known = f": {listed(table.names)}" if table.names else ""
         raise fault(name, f"choose one of its columns with --column{known}")
@@ -50,40 +56,75 @@ def _require_one_column(table: Table, options: ReadOptions) -> None:
         note(name, f"{quoted(top[0])} is counted; {advice}")
 
 
-def values_of(cells: Cells, nodata: Sequence[str], as_numbers: bool) -> Any:
-    """One column as numbers, or as its text in categories whose order settles ties."""
-    rows, distinct = pd.factorize(cells.text[:, 0])
+def coded_values(cells: Cells, nodata: Sequence[str], as_numbers: bool) -> Coded:
+    """One column as codes whose order settles ties, over labels of the file's own type.
+
+    Codes are masked where the cell is empty or one of `nodata`.
+    """
+    rows, words = distinct(cells.flat())
+    texts = [word or "" for word in words.to_pylist()]
     skipped = {"", *(composed(text.strip()) for text in nodata)}
-    kept = np.array([text not in skipped for text in distinct], bool)
     # One cell for each text, the first, so that errors still name the right line.
-    first_rows = np.empty(len(distinct), np.intp)
+    first_rows = np.empty(len(texts), np.intp)
     first_rows[rows[::-1]] = np.arange(len(rows))[::-1]
-    samples, texts = cells.take_rows(first_rows[kept]), distinct[kept]
-    if as_numbers:
-        numbers = parse_numbers(samples, missing=MISSING_WORDS)[:, 0]
-        every = np.ma.masked_all(len(distinct), numbers.dtype)
-        every[kept] = numbers
-        return every[rows]
-    for text in texts:
-        if text.lower() in MISSING_WORDS and not text.islower():
-            note(cells.name, f"{quoted(text)} is counted as a value; --nodata {text} skips it")
-    order = _tie_order(samples)
-    ranks = np.full(len(distinct), -1)
-    ranks[np.flatnonzero(kept)[order]] = np.arange(len(order))
-    return pd.Categorical.from_codes(ranks[rows], pd.Index(texts[order], object), ordered=True)
+    kept = np.flatnonzero([text not in skipped for text in texts])
+    labels, ranks = _ranked(cells.take_rows(first_rows[kept]), nodata, as_numbers)
+    codes = np.ma.masked_all(len(texts), np.int64)
+    codes[kept] = ranks
+    return Coded(labels, codes[rows])
 
 
-def _tie_order(samples: Cells) -> np.ndarray:
-    texts = samples.text[:, 0].tolist()
-    order = np.array(sorted(range(len(texts)), key=texts.__getitem__), np.intp)
-    if not all(map(looks_numeric, texts)):
-        return order
-    try:
-        numbers = parse_numbers(samples).data[:, 0]
-    except FileFormatError as error:
-        note(samples.name, f"ties go by text, not by size ({error})")
-        return order
-    return order[np.argsort(numbers[order], kind="stable")]
+def values_of(cells: Cells, nodata: Sequence[str], as_numbers: bool) -> Any:
+    import pandas as pd
+
+    coded = coded_values(cells, nodata, as_numbers)
+    labels = pd.Index(coded.labels.tolist(), object)
+    return pd.Categorical.from_codes(np.ma.filled(coded.codes, -1), labels, ordered=True)
+
+
+def _ranked(samples: Cells, nodata: Sequence[str], as_numbers: bool) -> tuple[Any, np.ndarray]:
+    """The different values in increasing order, and each sample's place among them."""
+    column = samples.table[0].combine_chunks()
+    if pa.types.is_dictionary(column.type) and not as_numbers:  # an ordered category
+        codes = from_numpy(np.arange(len(column.dictionary), dtype=np.int32))
+        labels = pa.DictionaryArray.from_arrays(codes, column.dictionary, ordered=True)
+        return labels, to_numpy(column.indices)
+    is_typed = samples.typed is not None and samples.typed.all()
+    numeric = all(looks_numeric(text) or text == "nan" for text in samples.column(0))
+    if as_numbers or (is_typed and numeric and not pa.types.is_decimal(column.type)):
+        is_stored = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+        numbers = (
+            np.ma.MaskedArray(to_numpy(column))
+            if is_stored
+            else parse_numbers(samples, missing=MISSING_WORDS)[:, 0]
+        )
+        voids = [float(text) for text in nodata if is_typed and re.fullmatch(r"-?\d+\.\d*", text)]
+        gaps = np.ma.getmaskarray(numbers) | np.isnan(numbers.data) | np.isin(numbers.data, voids)
+        labels = np.unique(numbers.data[~gaps])
+        return labels, np.ma.MaskedArray(np.searchsorted(labels, numbers.data), gaps)
+    if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
+        column = samples.flat()
+    order = to_numpy(pc.sort_indices(column))
+    if pa.types.is_large_string(column.type):
+        for text in samples.column(0):
+            if text.lower() in MISSING_WORDS and not text.islower():
+                note(
+                    samples.name, f"{quoted(text)} is counted as a value; --nodata {text} skips it"
+                )
+        try:
+            if numeric and "nan" not in samples.column(0):
+                order = order[np.argsort(parse_numbers(samples).data[order, 0], kind="stable")]
+        except FileFormatError as error:
+            note(samples.name, f"ties go by text, not by size ({error})")
+    return column.take(from_numpy(order)), np.argsort(order)
+
+
+def groups_of(table: Table, by: str) -> np.ndarray:
+    """A number for each row's group; rows with an empty key are an error."""
+    keys = table.column(by)
+    if not keys.filled.all():
+        raise keys.fault_at(~keys.filled, "should name a group")
+    return distinct(keys.flat())[0]
 
 
 def timestamps_of(table: Table, on: str, date_format: str | None) -> np.ndarray:

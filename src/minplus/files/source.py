@@ -9,10 +9,12 @@ import re
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from minplus.files.errors import fault, parsing_as
+from minplus.files.formats import refuse_other_format
 from minplus.runtime.memory import require_memory
 
 PathLike = str | os.PathLike[str]
@@ -26,7 +28,7 @@ _SIGNATURES = [
     (rb"\x93NUMPY", "npy"),
     (rb"PK\x03\x04|PK\x05\x06", "zip"),
     (rb"PAR1\x15", "parquet"),
-    (rb"\xd0\xcf\x11\xe0", "xls"),
+    (rb"\x89HDF\r\n\x1a\n", "omx"),
     (rb"\x89PNG|\xff\xd8\xff", "image"),
     (rb"II[*+]\x00|MM\x00[*+]", "tiff"),
 ]
@@ -58,17 +60,18 @@ class Source:
 
     def head(self) -> bytes:
         with self.open() as stream:
-            return stream.read(32)
+            return stream.read(160)
 
     @property
     def suffix(self) -> str:
         """The extension in lower case, less that of any compression."""
         return Path(re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower())).suffix
 
-    @property
+    @cached_property
     def kind(self) -> str:
-        """What the first bytes mark: npy, npz, xlsx, xls, parquet, image, tiff or else text."""
+        """What the first bytes mark: npy, npz, xlsx, parquet, omx, image, tiff or else text."""
         head = self.head()
+        refuse_other_format(self.name, head, self.suffix)
         kind = next((kind for mark, kind in _SIGNATURES if re.match(mark, head)), "text")
         return self._archive_kind() if kind == "zip" else kind
 

@@ -26,10 +26,11 @@ def read_text(source: Source, encoding: str | None = None) -> str:
     text = _decode(source.read(), source.name, encoding)
     # Marks also turn up inside files that were joined; Ctrl-Z ends files from DOS.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         text = _without_padding(text, source.name)
-    if "```" in text:
+    if "`" in text:
         text = re.sub(r"(?m)^```\w* *$", "", text)
     return composed(text)
 

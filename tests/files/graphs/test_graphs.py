@@ -175,6 +175,7 @@ def test_an_absurd_number_of_nodes_is_refused(write):
         ("roads/rome99.gr", 3353, 8870),
         ("flights/openflights_km.csv", 3257, 37042),
         ("mtx/USpowerGrid_4941.mtx", 4941, 2 * 6594),
+        ("mtx/ca-netscience.mtx", 379, 2 * 914),
         ("mtx/USAir97.mtx", 332, 2 * 2126),
         ("mtx/jagmesh7.mtx", 1138, 2 * 4294 - 1138),
     ],
@@ -194,7 +195,5 @@ def test_public_routes_and_instances(data):
 
 
 def test_public_malformed_files_name_line_and_cause(data):
-    with pytest.raises(FileFormatError, match="line 1: the banner must start with %%"):
-        read_graph(data / "mtx/ca-netscience.mtx")
     with pytest.raises(FileFormatError, match=r"line 2: the size line .* is missing"):
         read_graph(data / "mtx/Stranke94.mtx")

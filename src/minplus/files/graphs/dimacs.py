@@ -1,40 +1,38 @@
 """The .gr format of the 9th DIMACS Implementation Challenge."""
 
+import re
+
 from minplus.files.errors import fault, quoted
 from minplus.files.graphs.edges import Edges, edge_weights
 from minplus.files.graphs.records import (
-    Record,
     check_count,
     declared_count,
+    laid_out,
     node_indices,
     numbered_nodes,
-    record_cells,
+    records,
 )
 from minplus.files.options import ReadOptions
+from minplus.files.tables.arrow import matches
 
 _PROBLEM_LINE = "'p sp NODES ARCS'"
 
 
 def read_dimacs(text: str, name: str, options: ReadOptions) -> Edges:
-    problem: Record | None = None
-    arcs: list[Record] = []
-    for line, fields in enumerate(map(str.split, text.split("\n")), 1):
-        if not fields or fields[0].startswith("c"):
-            continue
-        if fields[0] == "a" and problem is not None:
-            arcs.append((line, fields))
-        elif fields[:2] == ["p", "sp"] and len(fields) == 4 and problem is None:
-            problem = line, fields
-        else:
-            expected = "'a FROM TO WEIGHT'" if problem else f"the problem line {_PROBLEM_LINE}"
-            raise fault(name, f"expected {expected}, found {quoted(' '.join(fields))}", line)
-    if problem is None:
+    cells = records(re.sub(r"\n[ \t]*c.*", "\n", "\n" + text)[1:], name, options)
+    if len(cells) == 0:
         raise fault(name, f"the problem line {_PROBLEM_LINE} is missing")
-    line, (_, _, nodes, declared) = problem
-    labels = numbered_nodes(declared_count(nodes, "the number of nodes", name, line), name, line)
-    cells = record_cells(arcs, ["a", "from", "to", "weight"], name, options)
-    check_count(
-        len(arcs), declared_count(declared, "the number of arcs", name, line), "arcs", name, line
-    )
-    ends = node_indices(cells.take_columns([1, 2]), len(labels))
-    return Edges(labels, ends, edge_weights(cells.take_columns([3])))
+    line, problem = int(cells.lines[0]), list(cells.row(0)[: cells.widths[0]])
+    if problem[:2] != ["p", "sp"] or len(problem) != 4:
+        found = quoted(" ".join(problem))
+        raise fault(name, f"expected the problem line {_PROBLEM_LINE}, found {found}", line)
+    size = declared_count(problem[2], "the number of nodes", name, line)
+    labels, arcs = numbered_nodes(size, name, line), cells.take_rows(slice(1, None))
+    if (other := ~matches(arcs.table[0], "^a$")).any():
+        found = quoted(" ".join(arcs.row(int(other.argmax()))).strip())
+        raise fault(name, f"expected 'a FROM TO WEIGHT', found {found}", int(arcs.lines[other][0]))
+    arcs = laid_out(arcs, ["a", "from", "to", "weight"])
+    declared = declared_count(problem[3], "the number of arcs", name, line)
+    check_count(len(arcs), declared, "arcs", name, line)
+    tails, heads = node_indices(arcs.take_columns([1, 2]), size).T
+    return Edges(labels, tails, heads, edge_weights(arcs.take_columns([3])))

@@ -1,21 +1,42 @@
-"""A graph as a reader found it."""
+"""A graph as a reader found it, and what the user asked of its columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from minplus.files.tables.cells import Cells
+from minplus.files.tables.columns import Column, wanted_keys
 from minplus.files.tables.numbers import parse_numbers
 
 
 @dataclass(frozen=True)
+class EdgeColumns:
+    """The user's choice of columns. A weight of False gives every edge the weight 1."""
+
+    source: Column | None = None
+    target: Column | None = None
+    weight: Column | None = None
+    attributes: Sequence[Column] = ()
+    direction: bool = True  # whether to follow what the file says of how its edges run
+
+    @property
+    def keys(self) -> list[str]:
+        return wanted_keys([self.source, self.target, self.weight])
+
+
+@dataclass(frozen=True)
 class Edges:
-    labels: Sequence[Any]
-    ends: np.ndarray  # a row of two node indices per edge
+    labels: Any  # a sequence, or the graph package's Labels
+    tails: np.ndarray  # for each edge, a position among the labels
+    heads: np.ndarray
     weights: np.ndarray  # masked where a listed pair has no edge after all
-    no_through: np.ndarray | None = None  # nodes where a path may only start or end
+    attributes: dict[Any, np.ndarray] = field(default_factory=dict)
+    weight_name: str = "weight"
+    directed: bool = True
+    zones: np.ndarray | None = None  # positions
+    no_through: np.ndarray | None = None  # for each node, whether a path may only start or end
 
 
 def edge_weights(column: Cells) -> np.ndarray:

@@ -1,90 +1,84 @@
-"""Matrix Market files, through SciPy.
+"""Matrix Market files. SciPy's reader names few lines, and reads 1.5 in an integer file as 1."""
 
-SciPy's messages name few lines, and it reads 1.5 in an integer file as 1, so the file's shape and
-numbers are checked here first.
-"""
-
-import io
 import re
 
 import numpy as np
 
-from minplus.files.errors import fault, parsing_as, quoted
-from minplus.files.graphs.edges import Edges
+from minplus.files.errors import fault, quoted
+from minplus.files.graphs.edges import Edges, edge_weights
 from minplus.files.graphs.records import (
-    Record,
     check_count,
     declared_count,
+    laid_out,
     node_indices,
     numbered_nodes,
-    record_cells,
+    records,
 )
 from minplus.files.options import ReadOptions
+from minplus.files.tables.arrow import matches
 
 _BANNER = re.compile(
-    r"%%matrixmarket matrix (coordinate|array) (real|double|integer|pattern) "
-    r"(general|symmetric|skew-symmetric)"
+    r"matrix (coordinate|array) (real|double|(?:unsigned-)?integer|pattern) "
+    r"(general|symmetric|hermitian|skew-symmetric)"
 )
-_VALUES = {
-    "integer": re.compile(r"-?[0-9]{1,18}"),
-    "real": re.compile(r"-?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?)|inf(?:inity)?", re.I),
-}
+# The Network Repository has files whose size line is a comment.
+_COMMENTED_SIZES = re.compile(r"\n% *([0-9]{1,18}) +\1 +([0-9]{1,18}) *\n")
+_VALUES = {"integer": r"^[+-]?\d+$", "real": r"(?i)^[+-]?([\d.]+(e[+-]?\d+)?|inf|infinity)$"}
 
 
 def read_matrix_market(text: str, name: str, options: ReadOptions) -> Edges:
     """Every stored entry, zeros included, is an edge; in a pattern file it has weight 1."""
-    from scipy.io import mmread
-
-    records = [(line, row.split()) for line, row in enumerate(text.split("\n"), 1) if row.strip()]
-    layout, kind, symmetry = _banner(records[0] if records else (1, []), name)
-    records = [record for record in records if not record[1][0].startswith("%")]
-    if not records:
+    layout, kind, symmetry = _banner(text, name)
+    cells = records(re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:], name, options)
+    fields = ["row", "column"] * (layout == "coordinate") + ["value"] * (kind != "pattern")
+    hidden = _COMMENTED_SIZES.search(text[:10_000])
+    if hidden and int(hidden[2]) == len(cells) and layout == "coordinate":
+        line, sizes = text.count("\n", 0, hidden.end(1)) + 1, hidden[0].strip("%\n").split()
+    elif len(cells) == 0:
         raise fault(name, "the size line is missing")
-    (line, sizes), entries = records[0], records[1:]
+    else:
+        line, sizes = int(cells.lines[0]), list(cells.row(0)[: cells.widths[0]])
+        cells = cells.take_rows(slice(1, None))
     size, declared = _sizes(sizes, layout, symmetry, name, line)
     labels = numbered_nodes(size, name, line)
-
-    fields = ["row", "column"] * (layout == "coordinate") + ["value"] * (kind != "pattern")
-    cells = record_cells(entries, fields, name, options)
+    entries = laid_out(cells, fields)
     check_count(len(entries), declared, "entries", name, line)
+
+    skew = symmetry == "skew-symmetric"
     if layout == "coordinate":
-        cells.text[:, :2] = (node_indices(cells.take_columns([0, 1]), size) + 1).astype(str)
+        tails, heads = node_indices(entries.take_columns([0, 1]), size).T
+    else:  # column by column, from the diagonal down if the rest mirrors that
+        heads, tails = np.triu_indices(size, -size if symmetry == "general" else int(skew))
+    weights = np.ones(len(entries), np.int64)
     if kind != "pattern":
-        cells.text[:, -1] = [value.removeprefix("+") for value in cells.text[:, -1]]
-        for value in cells.text[:, -1]:
-            if not _VALUES[kind].fullmatch(value) or (value[-1].isdigit() and _overflows(value)):
-                raise cells.take_columns([-1]).fault_at(value, f"is not a valid {kind} weight")
-
-    head = [f"%%MatrixMarket matrix {layout} {kind} {symmetry}", " ".join(sizes)]
-    clean = "\n".join([*head, *map(" ".join, cells.text.tolist()), ""])
-    with parsing_as(name, "Matrix Market file"):
-        matrix = mmread(io.BytesIO(clean.encode()))
-    if layout == "array":
-        ends, weights = np.indices(matrix.shape).reshape(2, -1).T, matrix.ravel()
-    else:
-        ends, weights = np.column_stack([matrix.row, matrix.col]), matrix.data
-    if np.isneginf(weights).any():
+        values = entries.take_columns([-1])
+        if (wrong := ~matches(values.table[0], _VALUES[kind])).any():
+            raise values.fault_at(wrong, f"is not a valid {kind} weight")
+        weights = edge_weights(values).astype(np.float64 if kind == "real" else np.int64)
+    if symmetry == "general":
+        return Edges(labels, tails, heads, weights)
+    if skew and np.ma.is_masked(weights):
         raise fault(name, "a skew-symmetric matrix cannot hold inf")
-    return Edges(labels, ends, np.ma.masked_invalid(weights))
+    off = tails != heads
+    weights = np.ma.concatenate([weights, -weights[off] if skew else weights[off]])
+    return Edges(labels, np.append(tails, heads[off]), np.append(heads, tails[off]), weights)
 
 
-def _overflows(value: str) -> bool:
-    return abs(float(value)) == np.inf
-
-
-def _banner(record: Record, name: str) -> tuple[str, str, str]:
-    line, fields = record
-    if not fields or fields[0].lower() != "%%matrixmarket":
-        found = quoted(fields[0] if fields else "")
-        raise fault(name, f"the banner must start with %%MatrixMarket, not {found}", line)
+def _banner(text: str, name: str) -> tuple[str, str, str]:
+    """The Network Repository starts it with a single %."""
+    first = re.search(r"\S.*", text)
+    line = text.count("\n", 0, first.start()) + 1 if first else 1
+    mark, *fields = first[0].split() if first else [""]
+    if mark.lower() not in ("%%matrixmarket", "%matrixmarket"):
+        raise fault(name, f"the banner must start with %%MatrixMarket, not {quoted(mark)}", line)
     banner = _BANNER.fullmatch(" ".join(fields).lower())
     if not banner or banner.group(1, 2) == ("array", "pattern"):
         cause = (
             "a graph's banner goes on 'matrix', coordinate or array, real, integer or pattern, and "
-            f"general, symmetric or skew-symmetric; found {quoted(' '.join(fields[1:]))}"
+            f"general, symmetric or skew-symmetric; found {quoted(' '.join(fields))}"
         )
         raise fault(name, cause, line)
-    return banner[1], banner[2].replace("double", "real"), banner[3]
+    return banner[1], banner[2].replace("double", "real").removeprefix("unsigned-"), banner[3]
 
 
 def _sizes(fields: list[str], layout: str, symmetry: str, name: str, line: int) -> tuple[int, int]:
@@ -100,4 +94,4 @@ def _sizes(fields: list[str], layout: str, symmetry: str, name: str, line: int) 
         return rows, stored[0]
     if symmetry == "general":
         return rows, rows**2
-    return rows, rows * (rows + (1 if symmetry == "symmetric" else -1)) // 2
+    return rows, rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2

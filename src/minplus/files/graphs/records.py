@@ -1,4 +1,4 @@
-"""What TSPLIB, DIMACS, TNTP and Matrix Market share: lines of numbers under a declared size."""
+"""What formats with a declared size share: lines of numbers, separated by blanks."""
 
 import re
 from collections.abc import Sequence
@@ -8,11 +8,12 @@ import numpy as np
 
 from minplus.files.errors import fault, quoted
 from minplus.files.options import ReadOptions
-from minplus.files.tables.cells import Cells
+from minplus.files.tables.arrow import from_numpy
+from minplus.files.tables.cells import Cells, table_of_rows
+from minplus.files.tables.fields import split_fields
 from minplus.files.tables.numbers import parse_numbers
 from minplus.runtime.memory import require_memory
 
-Record = tuple[int, list[str]]  # a line's number and its fields
 _BYTES_PER_NODE = 150  # its label, and its entry in the index of labels
 
 
@@ -35,54 +36,46 @@ def numbered_nodes(count: int, name: str, line: int | None) -> range:
     return range(1, count + 1)
 
 
-def record_cells(
-    records: Sequence[Record], layout: Sequence[str], name: str, options: ReadOptions
+def records(
+    text: str, name: str, options: ReadOptions, line: int = 1, delimiter: str = " "
 ) -> Cells:
-    """Records as cells, each of which must have just the fields that `layout` names."""
-    for line, fields in records:
-        if len(fields) != len(layout):
-            cause = f"expected {len(layout)} fields ({', '.join(layout)}), found {len(fields)}"
-            raise fault(name, cause, line)
-    return _cells(records, [line for line, _ in records], layout, name, options)
-
-
-def stream_cells(records: Sequence[Record], title: str, name: str, options: ReadOptions) -> Cells:
-    """All fields as one column, for sections whose line breaks mean nothing."""
-    lines = [line for line, fields in records for _ in fields]
-    return replace(_cells(records, lines, [title], name, options), columns=np.zeros(1, np.int64))
-
-
-def _cells(
-    records: Sequence[Record],
-    lines: list[int],
-    layout: Sequence[str],
-    name: str,
-    options: ReadOptions,
-) -> Cells:
-    flat = [field for _, fields in records for field in fields]
-    return Cells(
-        name,
-        replace(options, decimal=options.decimal or "."),
-        np.array(flat, dtype=object).reshape(len(lines), len(layout)),
-        np.array(lines, dtype=np.int64),
-        np.full(len(lines), len(layout)),
-        np.arange(1, len(layout) + 1),
-        titles=np.array(layout, dtype=object),
+    """The fields of `text`, which starts on `line` of its file."""
+    return split_fields(
+        text, name, replace(options, decimal=options.decimal or "."), delimiter, line
     )
+
+
+def laid_out(cells: Cells, layout: Sequence[str]) -> Cells:
+    """The records under these titles; each must have just so many fields."""
+    if (wrong := cells.widths != len(layout)).any():
+        cause = (
+            f"expected {len(layout)} fields ({', '.join(layout)}), found {cells.widths[wrong][0]}"
+        )
+        raise fault(cells.name, cause, int(cells.lines[wrong][0]))
+    if len(cells) == 0:
+        cells = Cells.of(cells.name, cells.options, table_of_rows([layout], "")[:0], [], [])
+    return replace(cells.take_columns(slice(len(layout))), titles=np.array(layout, dtype=object))
+
+
+def streamed(cells: Cells, title: str) -> Cells:
+    """All fields as one column, for sections whose line breaks mean nothing."""
+    rows, columns = np.nonzero(cells.filled)
+    fields = cells.flat().take(from_numpy(columns * len(cells) + rows))
+    table = cells.table.from_arrays([fields], [title])
+    stream = Cells.of(cells.name, cells.options, table, cells.lines[rows], np.ones(len(rows), int))
+    return replace(stream, titles=np.array([title], dtype=object), columns=np.zeros(1, int))
 
 
 def node_indices(cells: Cells, count: int) -> np.ndarray:
     """Node numbers from 1 to `count`, as indices from 0."""
     numbers = parse_numbers(cells).data
-    wrong = (numbers < 1) | (numbers > count) | (numbers != np.trunc(numbers))
-    if wrong.any():
-        text = cells.text.flat[np.argmax(wrong)]
-        raise cells.fault_at(text, f"is not a node number from 1 to {count}")
+    if (wrong := (numbers < 1) | (numbers > count) | (numbers != np.trunc(numbers))).any():
+        raise cells.fault_at(wrong, f"is not a node number from 1 to {count}")
     return numbers.astype(np.int64) - 1
 
 
 def finite_numbers(cells: Cells) -> np.ndarray:
     numbers = parse_numbers(cells).data
     if not np.isfinite(numbers).all():
-        raise cells.fault_at(cells.text.flat[np.argmin(np.isfinite(numbers))], "is not finite")
+        raise cells.fault_at(~np.isfinite(numbers), "is not finite")
     return numbers

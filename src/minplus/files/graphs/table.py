@@ -6,33 +6,35 @@ from dataclasses import replace
 import numpy as np
 
 from minplus.files.errors import fault, note, quoted
-from minplus.files.graphs.edge_list import EdgeColumns, edge_header
+from minplus.files.graphs.edge_list import edge_header
+from minplus.files.graphs.edges import EdgeColumns
 from minplus.files.tables.cells import Cells, is_word, match_labels
 from minplus.files.tables.layout import skip_titles
 from minplus.files.tables.matrix import (
     Matrix,
     edge_texts,
-    matrix_of_cells,
     mostly_words,
     same_labels,
     trimmed,
 )
+from minplus.files.tables.roles import TIME, role
 
 _NO_LOOP = re.compile(r"|0+([.,]0*)?(e[+-]?\d+)?|inf", re.IGNORECASE)
 
 
 def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
     """Tell a matrix from an edge list, with a note where a tiny table could be either."""
-    if columns.source is not None or columns.weight:
+    if columns.source is not None or columns.weight or columns.attributes:
         return False
     if cells.options.row_labels:
         return True
     cells = trimmed(skip_titles(cells, quietly=True))
-    across, down = edge_texts(cells)
-    corner = cells.text[0, 0]
+    corner, across, down = edge_texts(cells)
     header = cells.options.header or mostly_words(across)
-    body = cells.text[int(header) :, int(mostly_words(down)) :]
-    if body.size == 0 or any(mostly_words(column) for column in body.T[:3]):
+    labelled = max(mostly_words(down), cells.index_width)
+    body = (cells.below_header() if header else cells).take_columns(slice(labelled, None))
+    first_columns = body.take_columns(slice(3)).take_rows(slice(1000))
+    if body.filled.size == 0 or any(map(mostly_words, first_columns.text.T)):
         return False
     if (not corner or is_word(corner)) and same_labels(across, down):
         return True
@@ -45,32 +47,36 @@ def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
         return True
     if cells.options.header is None and header and cells.widths[0] + 1 == cells.widths[1]:
         return len(across) + 1 == len(down)
-    used = np.argwhere(body != "").max(axis=0, initial=0) + 1
-    if used.max() > min(body.shape):
-        return bool(used[1] > 3 and used[0] <= used[1] + 1)
-    ends = body[: used[0], :2].flat
-    if used[1] not in (2, 3) or any(text.lower() in ("", "inf") for text in ends):
+    height, width = (
+        int(np.flatnonzero(body.filled.any(axis=a)).max(initial=0)) + 1 for a in (1, 0)
+    )
+    if 2 < width <= 5 and any(role(body, i) == TIME for i in range(width)):
+        return False
+    if max(height, width) > min(body.filled.shape):
+        return width > 3 and height <= width + 1
+    if width not in (2, 3) or any(
+        t.lower() in ("", "inf") for t in first_columns.text[:height, :2].flat
+    ):
         return True
-    matrix = all(map(_NO_LOOP.fullmatch, np.diagonal(body)))
+    matrix = all(map(_NO_LOOP.fullmatch, np.diagonal(first_columns.text)))
     taken, other = ("a matrix", "edges") if matrix else ("an edge list", "matrix")
     note(cells.name, f"read as {taken}; if it is not, pass --format {other}")
     return matrix
 
 
-def square_matrix(cells: Cells) -> Matrix:
+def square_matrix(matrix: Matrix, name: str) -> Matrix:
     """The weights, with the columns in the order of the rows."""
-    matrix = matrix_of_cells(cells, missing=("",), absent=np.inf)
     rows, columns = matrix.row_labels, matrix.column_labels
-    check_square(matrix.values.shape, cells.name)
+    check_square(matrix.values.shape, name)
     for labels in filter(None, (rows, columns)):
         if len(set(labels)) < len(labels):
             twice = next(label for label in labels if labels.count(label) > 1)
-            raise fault(cells.name, f"two nodes are called {quoted(twice)}")
+            raise fault(name, f"two nodes are called {quoted(twice)}")
     if rows is None or columns is None or rows == columns:
         return replace(matrix, row_labels=rows or columns)
     order = match_labels(rows, columns)
     if None in order:
-        raise fault(cells.name, f"{quoted(rows[order.index(None)])} has a row, but no column")
+        raise fault(name, f"{quoted(rows[order.index(None)])} has a row, but no column")
     return Matrix(matrix.values[:, np.array(order)], rows, rows)
 
 

@@ -1,36 +1,42 @@
 """TNTP road networks, the *_net.tntp files of Transportation Networks for Research."""
 
 import re
+from typing import Any
 
 import numpy as np
 
-from minplus.files.errors import fault, quoted
-from minplus.files.graphs.edges import Edges, edge_weights
+from minplus.files.errors import fault, note, quoted
+from minplus.files.graphs.edges import EdgeColumns, Edges, edge_weights
 from minplus.files.graphs.records import (
-    Record,
     check_count,
     declared_count,
+    laid_out,
     node_indices,
     numbered_nodes,
-    record_cells,
+    records,
 )
 from minplus.files.options import ReadOptions
-from minplus.files.tables.cells import name_key
+from minplus.files.tables.cells import Cells, name_key
+from minplus.files.tables.numbers import parse_numbers
+from minplus.graph.messages import near_matches
 
 _COLUMNS = [
     *("init_node", "term_node", "capacity", "length", "free_flow_time"),
     *("b", "power", "speed", "toll", "link_type"),
 ]
-_WEIGHTS = ("length", "free_flow_time", "toll")
+_OTHER_NAMES = {
+    **{name_key(name): name for name in _COLUMNS},
+    **dict.fromkeys(("fftt", "ftime", "fft", "fftime", "freeflow"), "free_flow_time"),
+    **{"speedlimit": "speed", "type": "link_type", "distance": "length", "dist": "length"},
+}
+_FIRST_COLUMN = re.compile(r"~\s*(?:init|tail|from|a\b|i\b|start|source|origin)", re.IGNORECASE)
+
+_Tags = dict[str, tuple[int, str]]  # the line and value of each
 
 
-def read_tntp(text: str, name: str, options: ReadOptions, weight: str | int | None) -> Edges:
-    """The links, weighted by length unless `weight` says otherwise, and the zone nodes."""
-    chosen = [known for known in _WEIGHTS if name_key(known) == name_key(str(weight or "length"))]
-    if not chosen:
-        raise fault(name, f"a TNTP weight is one of {', '.join(_WEIGHTS)}, not {weight!r}")
-    column = _COLUMNS.index(chosen[0])
-    tags, links = _parse(text, name)
+def read_tntp(text: str, name: str, options: ReadOptions, columns: EdgeColumns) -> Edges:
+    """The links, weighted by length unless `columns` says otherwise, and the zone nodes."""
+    tags, header, start = _metadata(text, name)
 
     def count(tag: str) -> tuple[int, int]:
         if tag not in tags:
@@ -38,37 +44,92 @@ def read_tntp(text: str, name: str, options: ReadOptions, weight: str | int | No
         line, value = tags[tag]
         return declared_count(value, f"<{tag}>", name, line), line
 
-    nodes, line = count("NUMBER OF NODES")
-    labels = numbered_nodes(nodes, name, line)
-    width = max(column + 1, len(links[0][1]) if links else 0)
-    cells = record_cells(links, (_COLUMNS + ["extra"] * width)[:width], name, options)
+    size, line = count("NUMBER OF NODES")
+    labels: Any = numbered_nodes(size, name, line)
+    links = _links(text[start:], text.count("\n", 0, start) + 1, header, name, options)
     declared, line = count("NUMBER OF LINKS")
     check_count(len(links), declared, "links", name, line)
+
+    ends, numbers = links.take_columns([0, 1]), np.arange(1, size + 1)
+    written = parse_numbers(ends).data
+    used = np.unique(written) if written.max(initial=0) > size else numbers[:0]
+    # Some networks keep the ids of a larger one.
+    if 0 < len(used) <= size < 2 * np.count_nonzero(used > size) + 1 and used.dtype.kind == "i":
+        numbers, labels, indices = used, used.tolist(), np.searchsorted(used, written)
+    else:
+        indices = node_indices(ends, size)
     first_through = count("FIRST THRU NODE")[0] if "FIRST THRU NODE" in tags else 1
+    zones = count("NUMBER OF ZONES")[0] if "NUMBER OF ZONES" in tags else first_through - 1
+    if 0 < zones < len(numbers) and numbers[zones - 1] != zones:
+        note(name, f"its nodes do not count from 1, so the lowest {zones} are taken for the zones")
+
+    titles = list(np.asarray(links.titles))
+
+    def place(column: Any) -> int:
+        if (title := _usual_name(str(column))) not in titles[2:]:
+            cause = f"there is no column {column!r}; the links have {', '.join(titles[2:])}"
+            raise fault(name, cause + near_matches(column, titles))
+        return titles.index(title)
+
+    weight = None if columns.weight is False else place(columns.weight or "length")
     return Edges(
         labels,
-        node_indices(cells.take_columns([0, 1]), nodes),
-        edge_weights(cells.take_columns([column])),
-        np.arange(1, nodes + 1) < first_through if first_through > 1 else None,
+        *indices.T,
+        np.ones(len(links), np.int64)
+        if weight is None
+        else edge_weights(links.take_columns([weight])),
+        {c: edge_weights(links.take_columns([place(c)])) for c in columns.attributes},
+        "weight" if weight is None else titles[weight],
+        zones=np.arange(min(zones, len(numbers))) if zones > 0 else None,
+        no_through=numbers < first_through if first_through > 1 else None,
     )
 
 
-def _parse(text: str, name: str) -> tuple[dict[str, tuple[int, str]], list[Record]]:
-    tags: dict[str, tuple[int, str]] = {}
-    links: list[Record] = []
-    for line, content in enumerate(text.split("\n"), 1):
-        content = content.partition("~")[0].strip()
-        if "END OF METADATA" in tags:
-            link, _, rest = content.partition(";")
-            if rest.strip("; \t"):
-                raise fault(name, f"found {quoted(rest)} after the ';' that ends a link", line)
-            if link:
-                links.append((line, link.split()))
-        elif tag := re.fullmatch(r"<([^>]*)>\s*(.*)", content):
+def _usual_name(title: str) -> str:
+    """free_flow_time for "Free Flow Time (min)", and so on."""
+    bare = re.sub(r"\(.*\)", "", title).strip().lower()
+    return _OTHER_NAMES.get(name_key(bare), "_".join(bare.split()))
+
+
+def _metadata(text: str, name: str) -> tuple[_Tags, str, int]:
+    """The tags, the comment that names the columns, and where the links start."""
+    tags: _Tags = {}
+    header = ""
+    for line, match in enumerate(re.finditer(r"(?m)^.*$", text), 1):
+        content = match[0].partition("~")[0].strip()
+        if content and "END OF METADATA" in tags:
+            return tags, header, match.start()
+        if tag := re.fullmatch(r"<([^>]*)>\s*(.*)", content):
             tags[" ".join(tag[1].upper().split())] = line, tag[2]
         elif content:
             cause = f"expected '<TAG> value' or <END OF METADATA>, found {quoted(content)}"
             raise fault(name, cause, line)
+        elif _FIRST_COLUMN.match(match[0].strip()):
+            header = match[0].strip("~; \t")
     if "END OF METADATA" not in tags:
         raise fault(name, "the line <END OF METADATA> is missing")
-    return tags, links
+    return tags, header, len(text)
+
+
+def _links(text: str, line: int, header: str, name: str, options: ReadOptions) -> Cells:
+    """The links under the header's names or, where it gives none, those of the standard."""
+    text = re.sub("~.*", "", text) if "~" in text else text
+    if ";" in text and (rest := re.search(r";[; \t]*([^;\s].*)", text)):
+        cause = f"found {quoted(rest[1])} after the ';' that ends a link"
+        raise fault(name, cause, line + text.count("\n", 0, rest.start()))
+    names = re.sub(r"\s*\(.*?\)", "", header)
+    names = (
+        re.sub(r"(?i)(?<=\w) (?=(node|flow|time|limit|speed|type|capacity)\b)", "_", names)
+        if "\t" not in names and "_" not in names
+        else names
+    )
+    titles = list(map(_usual_name, filter(str.strip, names.split("\t" if "\t" in names else None))))
+    links = records(text.replace(";", ""), name, options, line)
+    if (links.widths != len(titles)).any() and "\t\t" in text:  # an empty field, perhaps
+        tabbed = re.sub(r"(?m)^\t|\t?;.*| +$", "", text)
+        if ((found := records(tabbed, name, options, line, "\t")).widths == len(titles)).all():
+            links = found
+    width = max(2, int(links.widths[0]) if len(links) else len(titles) or len(_COLUMNS))
+    if len(titles) != width:
+        titles = (_COLUMNS + ["extra"] * width)[:width]
+    return laid_out(links, titles)

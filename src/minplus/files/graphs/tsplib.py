@@ -8,15 +8,16 @@ import numpy as np
 
 from minplus.files.errors import fault, quoted
 from minplus.files.graphs.records import (
-    Record,
     check_count,
     declared_count,
     finite_numbers,
+    laid_out,
     node_indices,
-    record_cells,
-    stream_cells,
+    records,
+    streamed,
 )
 from minplus.files.options import ReadOptions
+from minplus.files.tables.cells import Cells
 from minplus.runtime.memory import require_memory
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z_0-9]*)\s*(?::\s*(.*))?")
@@ -70,7 +71,7 @@ class _Instance:
     name: str
     options: ReadOptions
     settings: dict[str, tuple[int, str]] = field(default_factory=dict)
-    sections: dict[str, list[Record]] = field(default_factory=dict)
+    sections: dict[str, tuple[int, list[str]]] = field(default_factory=dict)  # first line, lines
 
     def setting(self, key: str) -> tuple[int, str]:
         """The line of a keyword, and the first word of its value."""
@@ -79,10 +80,11 @@ class _Instance:
         line, value = self.settings[key]
         return line, (value.upper().split() or [""])[0]
 
-    def section(self, key: str) -> list[Record]:
+    def section(self, key: str) -> Cells:
         if key not in self.sections:
             raise fault(self.name, f"this TSPLIB instance needs a {key}")
-        return self.sections[key]
+        first, lines = self.sections[key]
+        return records("\n".join(lines), self.name, self.options, first)
 
 
 def read_tsplib(text: str, name: str, options: ReadOptions) -> np.ndarray:
@@ -110,7 +112,7 @@ def read_tsplib(text: str, name: str, options: ReadOptions) -> np.ndarray:
 
 def _parse(text: str, name: str, options: ReadOptions) -> _Instance:
     instance = _Instance(name, options)
-    records = None
+    section: list[str] | None = None
     for line, content in enumerate(map(str.strip, text.split("\n")), 1):
         keyword = _KEYWORD.fullmatch(content)
         key = keyword[1].upper() if keyword else ""
@@ -119,20 +121,21 @@ def _parse(text: str, name: str, options: ReadOptions) -> _Instance:
         if key != "COMMENT" and (key in instance.settings or key in instance.sections):
             raise fault(name, f"{key} appears twice", line)
         if key.endswith("_SECTION"):
-            records = instance.sections[key] = []
+            section = []
+            instance.sections[key] = line + 1, section
         elif keyword and keyword[2] is not None:
-            instance.settings[key], records = (line, keyword[2]), None
-        elif content and records is None:
+            instance.settings[key], section = (line, keyword[2]), None
+        elif section is not None:
+            section.append(content)
+        elif content:
             raise fault(name, f"expected 'KEYWORD: value' or a section: {quoted(content)}", line)
-        elif content and records is not None:
-            records.append((line, content.split()))
     return instance
 
 
 def _from_coordinates(instance: _Instance, size: int, metric: str) -> np.ndarray:
-    name, records = instance.name, instance.section("NODE_COORD_SECTION")
+    name = instance.name
     layout = ["node", "x", "y", "z"] if metric.endswith("3D") else ["node", "x", "y"]
-    cells = record_cells(records, layout, name, instance.options)
+    cells = laid_out(instance.section("NODE_COORD_SECTION"), layout)
     check_count(len(cells), size, "nodes", name, instance.setting("DIMENSION")[0])
     nodes = node_indices(cells.take_columns([0]), size)[:, 0]
     repeated = np.bincount(nodes)[nodes] > 1
@@ -160,9 +163,7 @@ def _explicit(instance: _Instance, size: int) -> np.ndarray:
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         known = ", ".join(["FULL_MATRIX", *_TRIANGLES])
         raise fault(name, f"EDGE_WEIGHT_FORMAT {quoted(layout)} is not one of {known}", line)
-    records = instance.section("EDGE_WEIGHT_SECTION")
-    cells = stream_cells(records, "weight", name, instance.options)
-    weights = finite_numbers(cells)[:, 0]
+    weights = finite_numbers(streamed(instance.section("EDGE_WEIGHT_SECTION"), "weight"))[:, 0]
     what, line = f"weights ({layout} of {size} nodes)", instance.setting("DIMENSION")[0]
     if layout == "FULL_MATRIX":
         check_count(len(weights), size**2, what, name, line)

@@ -12,11 +12,12 @@ from typing import BinaryIO
 from minplus.runtime.extras import import_extra
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".xlsx", ".parquet")
-MATRIX_SUFFIXES = (".npy", *TABLE_SUFFIXES)
+MATRIX_SUFFIXES = (".npy", *TABLE_SUFFIXES, ".omx")
 RASTER_SUFFIXES = (".tif", ".tiff", ".png", ".asc", *MATRIX_SUFFIXES)
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 _EXTRAS = {
     ".xlsx": ("openpyxl", "tables"),
+    ".omx": ("h5py", "omx"),
     **dict.fromkeys(PICTURE_SUFFIXES, ("matplotlib", "plot")),
     ".png": ("PIL", "images"),  # a raster or a plot
     **dict.fromkeys((".tif", ".tiff"), ("tifffile", "images")),

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from minplus.files.errors import fault, note
-from minplus.files.graphs.records import check_count, declared_count, stream_cells
+from minplus.files.graphs.records import check_count, declared_count, records, streamed
 from minplus.files.options import ReadOptions
 from minplus.files.rasters.place import grid_of, grid_tags, has_projection, is_placed
 from minplus.files.rasters.raster import Raster, equal_to, masked, without_voids
@@ -36,7 +36,7 @@ def read_esri(text: str, name: str, options: ReadOptions) -> Raster:
         if key is None:
             raise fault(name, f"an ESRI grid needs a line '{keys[0]} ...'")
         line, value = settings[key]
-        found = parse_numbers(stream_cells([(line, [value])], key, name, options), missing=["nan"])
+        found = parse_numbers(streamed(records(value, name, options, line), key), missing=["nan"])
         return np.nan if np.ma.is_masked(found) else found.item()
 
     number("nrows"), number("ncols")
@@ -48,8 +48,7 @@ def read_esri(text: str, name: str, options: ReadOptions) -> Raster:
     bottom = number("yllcorner", "yllcenter") - down / 2 * ("yllcorner" not in settings)
     nodata = number("nodata") if "nodata" in settings else None
 
-    lines = enumerate(text[end:].split("\n"), text.count("\n", 0, end) + 1)
-    cells = stream_cells([(line, row.split()) for line, row in lines], "cell", name, options)
+    cells = streamed(records(text[end:], name, options, text.count("\n", 0, end) + 1), "cell")
     check_count(len(cells), height * width, "cells", name, settings["nrows"][0])
     found = parse_numbers(cells, missing=["nan", "-nan"]).reshape(height, width)
     values = masked(found.data, found.mask | equal_to(found.data, nodata))

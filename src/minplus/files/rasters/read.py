@@ -7,6 +7,7 @@ import numpy as np
 from minplus.files.errors import fault
 from minplus.files.formats import text_format
 from minplus.files.graphs.tsplib import read_tsplib
+from minplus.files.omx import read_omx
 from minplus.files.options import DETECT, ReadOptions
 from minplus.files.rasters.esri import read_esri
 from minplus.files.rasters.images import read_image
@@ -52,9 +53,11 @@ def read_matrix(
     name, kind = source.name, source.kind
     if kind == "text":
         text = read_text(source, options.encoding)
-        kind = text_format(text, source.suffix)
+        kind = text_format(text, source.suffix, name)
     if kind in ("npy", "npz"):
         return Raster(read_npy(source) if kind == "npy" else read_npz(source, key))
+    if kind == "omx":
+        return Raster(*read_omx(source, key))
     if kind in ("tiff", "image", "esri"):
         if colour != "grey":
             mention_projection_file(source)

@@ -1,14 +1,18 @@
-"""A block of text cells that remember where in the file they came from."""
+"""A block of cells that remember where in the file they came from."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from minplus.files.errors import FileFormatError, quoted
 from minplus.files.options import ReadOptions
+from minplus.files.tables.arrow import from_numpy, strings, to_numpy
 from minplus.runtime.memory import require_memory
 
 MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "<na>"})
@@ -18,54 +22,87 @@ _NUMERIC = re.compile(rf"[+−－-]?(?:{_DIGITS}|inf|infinity|∞)|\({_DIGITS}\)
 
 @dataclass(frozen=True)
 class Cells:
-    """Trimmed text in rows and columns; short rows are padded with ""."""
+    """Arrow columns of trimmed text, null where empty; those from Parquet keep their type.
+
+    `text` makes a Python string of every cell, so it is for a few rows or one column.
+    """
 
     name: str
     options: ReadOptions
-    text: np.ndarray
+    table: Any
+    filled: np.ndarray  # for each cell, whether it holds anything
     lines: np.ndarray  # the line on which each row starts, from 1
     widths: np.ndarray  # how many fields each row really had
     columns: np.ndarray  # each column's number in the file, from 1; 0 if it has none
     delimiter: str | None = None  # None for xlsx and Parquet
     titles: np.ndarray | None = None  # the header's name for each column
+    typed: np.ndarray | None = None  # for each cell, whether it was stored as a number or date
+    index_width: int = 0  # how many leading columns the file itself calls row labels
 
     @classmethod
-    def from_fields(
-        cls,
-        name: str,
-        options: ReadOptions,
-        fields: Sequence[str],
-        lines: Sequence[int],
-        widths: Sequence[int],
-        delimiter: str | None = None,
+    def of(
+        cls, name: str, options: ReadOptions, table: Any, lines: Any, widths: Any, **rest: Any
     ) -> "Cells":
-        """Cut `fields` into rows of the given widths."""
-        counts = np.asarray(widths, dtype=np.int64)
-        shape = len(counts), int(counts.max(initial=0))
-        require_memory(10 * shape[0] * shape[1], f"the {shape[0]} x {shape[1]} cells of {name}")
-        text = np.full(shape, "", dtype=object)
-        text[np.arange(shape[1]) < counts[:, None]] = np.array(fields, dtype=object)
-        starts = np.asarray(lines, dtype=np.int64)
-        return cls(name, options, text, starts, counts, np.arange(1, shape[1] + 1), delimiter)
+        filled = np.ones((table.num_columns, len(lines)), dtype=bool)
+        for number, column in enumerate(table.columns):
+            if column.null_count:
+                filled[number] = to_numpy(column.is_valid())
+        lines, widths, numbers = np.asarray(lines), np.asarray(widths), np.arange(len(filled)) + 1
+        return cls(name, options, table, filled.T, lines, widths, numbers, **rest)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def take_rows(self, rows: Any) -> "Cells":
-        return replace(self, text=self.text[rows], lines=self.lines[rows], widths=self.widths[rows])
+        """A slice of the rows, or those that a mask or a list of positions picks."""
+        if isinstance(rows, slice):
+            span = range(len(self))[rows]
+            table = self.table.slice(span.start, len(span))
+        elif (rows := np.asarray(rows)).dtype == bool and rows.all():
+            return self
+        else:
+            table = self.table.take(from_numpy(np.arange(len(self))[rows]))
+        return self._part(table, rows, lines=self.lines[rows], widths=self.widths[rows])
 
     def take_columns(self, columns: Any) -> "Cells":
+        table = self.table.select(np.arange(len(self.columns))[columns].tolist())
         titles = None if self.titles is None else self.titles[columns]
-        return replace(
-            self, text=self.text[:, columns], columns=self.columns[columns], titles=titles
-        )
+        return self._part(table, np.s_[:, columns], columns=self.columns[columns], titles=titles)
+
+    def _part(self, table: Any, part: Any, **changes: Any) -> "Cells":
+        typed = None if self.typed is None else self.typed[part]
+        return replace(self, table=table, filled=self.filled[part], typed=typed, **changes)
 
     def below_header(self) -> "Cells":
-        return replace(self.take_rows(slice(1, None)), titles=self.text[0])
+        """The rest under the titles of the first row, unless the titles are known already."""
+        if self.titles is not None:
+            return self
+        return replace(self.take_rows(slice(1, None)), titles=self.row(0))
+
+    def flat(self) -> Any:
+        """The text of all cells as one Arrow array, column after column."""
+        chunks = [chunk for column in self.table.columns for chunk in _as_text(column).chunks]
+        return pa.concat_arrays(chunks or [strings([])])
+
+    @cached_property
+    def text(self) -> np.ndarray:
+        texts = np.array([text or "" for text in self.flat().to_pylist()], dtype=object)
+        return texts.reshape(self.filled.shape, order="F")
+
+    def row(self, index: int) -> np.ndarray:
+        return self.take_rows(slice(index, index + 1 or None)).text[0]
+
+    def column(self, index: int) -> np.ndarray:
+        return self.take_columns([index]).text[:, 0]
+
+    def sample(self, index: int) -> list[str]:
+        """The filled cells among a few hundred from all along a column."""
+        rows = np.arange(0, len(self), max(1, len(self) // 200))
+        return list(filter(None, self.take_columns([index]).take_rows(rows).text[:, 0]))
 
     def fault(self, index: int, cause: str) -> FileFormatError:
         """The error for the cell at `index`, counted row by row."""
-        row, column = divmod(int(index), self.text.shape[1])
+        row, column = divmod(int(index), len(self.columns))
         place = f"{self.name}, line {self.lines[row]}"
         if self.columns[column]:
             place += f", column {self.columns[column]}"
@@ -73,10 +110,25 @@ class Cells:
             place += f" ({quoted(self.titles[column])})"
         return FileFormatError(f"{place}: {cause}")
 
-    def fault_at(self, text: str, cause: str) -> FileFormatError:
-        """The error for the first cell that holds `text`, which `cause` goes on to describe."""
-        index = int(np.argmax(self.text.ravel() == text))
+    def fault_at(self, which: str | np.ndarray, cause: str) -> FileFormatError:
+        """The error for the first cell with this text or mark; `cause` describes it."""
+        index = int(np.argmax(self.text == which if isinstance(which, str) else which))
+        text = self.row(index // len(self.columns))[index % len(self.columns)]
         return self.fault(index, f"{quoted(text) if text else 'the empty cell'} {cause}")
+
+
+def table_of_rows(rows: Sequence[Sequence[str]], name: str) -> Any:
+    """Rows of any lengths as an Arrow table, whose columns are called 0, 1, ..."""
+    width = max(map(len, rows), default=0)
+    require_memory(20 * len(rows) * width, f"the {len(rows)} x {width} cells of {name}")
+    return pa.table({str(i): strings(c) for i, c in enumerate(zip_longest(*rows, fillvalue=""))})
+
+
+def _as_text(column: Any) -> Any:
+    try:
+        return column if column.type == pa.large_string() else column.cast(pa.large_string())
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structs, raw bytes
+        return pa.chunked_array([strings("" if v is None else str(v) for v in column.to_pylist())])
 
 
 def looks_numeric(text: str) -> bool:

@@ -35,12 +35,14 @@ class Table:
     def from_cells(cls, cells: Cells, *, header: bool) -> "Table":
         """The table that starts in the first row of `cells`, which has no blank rows."""
         if header:
-            needed = int(np.flatnonzero(cells.text[0] != "")[-1]) + 1
-            cells = check_widths(cells, needed, int(cells.widths[0])).below_header()
+            width = int(cells.widths[0])
+            cells = cells.below_header()
+            needed = np.asarray(cells.titles) != ""
         else:
             width = usual_width(cells)
-            needed = int(np.flatnonzero((cells.text[:, :width] != "").any(axis=0)).max(initial=0))
-            cells = check_widths(cells, needed + 1, width)
+            needed = cells.filled[:, :width].any(axis=0)
+        cells = check_widths(cells, int(np.flatnonzero(needed).max(initial=0)) + 1, width)
+        cells = cells.take_columns(slice(int(cells.columns[0] == 0), None))  # an unnamed index
         if len(cells) == 0:
             raise fault(cells.name, "there is a header, but no data below it")
         refuse_units_and_totals(cells)
@@ -83,7 +85,7 @@ class Table:
 
     def text(self, column: Column) -> np.ndarray:
         """An object array of the cells as typed, less surrounding blanks; "" where empty."""
-        return self.cells.text[:, self.index(column)]
+        return self.cells.column(self.index(column))
 
     def numbers(self, column: Column, *, missing: Collection[str] = ()) -> np.ma.MaskedArray:
         """int64 if all cells are integers, else float64; masked where the text is in `missing`."""
@@ -117,7 +119,7 @@ def read_table(
     elif wanted:
         header = True
     elif header is None:
-        header = not any(character.isdigit() for character in "".join(cells.text[0]))
+        header = not any(character.isdigit() for character in "".join(cells.row(0)))
     return Table.from_cells(cells, header=header)
 
 
@@ -130,15 +132,15 @@ def _named_header(cells: Cells, wanted: list[str]) -> int | None:
     """The row with the wanted names, passing over a title that happens to be one of them."""
     groups = [[key] for key in wanted]
     start = find_header(cells, *groups)
-    if start is not None and (cells.text[start] != "").sum() == 1 < usual_width(cells):
+    if start is not None and cells.filled[start].sum() == 1 < usual_width(cells):
         lower = find_header(cells.take_rows(slice(start + 1, None)), *groups)
         return start if lower is None else start + 1 + lower
     return start
 
 
 def without_blank_rows(cells: Cells) -> Cells:
-    filled = (cells.text != "").any(axis=1)
-    return cells if filled.all() else cells.take_rows(filled)
+    """In Parquet a row of nulls is a row."""
+    return cells if cells.titles is not None else cells.take_rows(cells.filled.any(axis=1))
 
 
 def read_lines(path: PathLike, options: ReadOptions = DETECT) -> Table:
@@ -146,7 +148,6 @@ def read_lines(path: PathLike, options: ReadOptions = DETECT) -> Table:
 
     Lines are taken whole and blank ones are dropped. xlsx and Parquet files keep their columns.
     """
-    source = open_source(path)
     whole = replace(options.as_is(), delimiter="none")
-    cells = without_blank_rows(read_cells(source, whole))
+    cells = without_blank_rows(read_cells(open_source(path), whole))
     return Table.from_cells(cells, header=bool(cells.options.header))

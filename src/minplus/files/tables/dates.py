@@ -2,10 +2,13 @@
 
 import re
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
+from minplus.files.tables.arrow import distinct, matches, strings, to_numpy
 from minplus.files.tables.cells import MISSING_WORDS, Cells, looks_numeric
 
 _EPOCHS = {
@@ -30,28 +33,40 @@ def parse_dates(cells: Cells, date_format: str | None = None) -> np.ndarray:
 
     `date_format` is "dmy", "mdy", "ymd", "unix", "unix-ms", "excel" or a strptime pattern.
     """
-    import pandas as pd
-
     if date_format not in (None, *_ORDERS, *_EPOCHS) and "%" not in str(date_format):
         raise ValueError(
             f"the date format is one of {', '.join((*_ORDERS, *_EPOCHS))} or a pattern such as "
             f"%d/%m/%Y, not {date_format!r}"
         )
-    codes, distinct = pd.factorize(cells.text.ravel())
-    known = np.array([text.lower() not in MISSING_WORDS | {"nat"} for text in distinct], dtype=bool)
-    texts = list(distinct[known])
-    if date_format in _EPOCHS:
-        stamps = _from_epoch(texts, cells, *_EPOCHS[date_format])
-    elif date_format is None or date_format in _ORDERS:
-        stamps = _from_spelling(texts, cells, date_format)
-    else:
-        stamps = _to_stamps(texts, date_format)
-    if np.isnat(stamps).any():
-        text = texts[int(np.argmax(np.isnat(stamps)))]
-        raise cells.fault_at(text, "is not a date; --date-format takes a pattern such as %d/%m/%Y")
-    every = np.full(len(distinct), "NaT", dtype=stamps.dtype)
-    every[known] = stamps
+    column = cells.table[0]
+    if pa.types.is_timestamp(column.type):
+        return _from_arrow(column)
+    codes, words = distinct(cells.flat())
+    texts = np.array([word or "" for word in words.to_pylist()], dtype=object)
+    known = np.array([text.lower() not in MISSING_WORDS | {"nat"} for text in texts], dtype=bool)
+    stored = np.zeros(len(texts), dtype=bool)  # a typed date needs no format
+    if cells.typed is not None:
+        stored[codes[cells.typed[:, 0]]] = True
+    stored &= known & matches(words, r"^\d{4}-")
+    every = np.full(len(texts), "NaT", dtype="datetime64[s]")
+    for part, spelling in ((stored, None), (known & ~stored, date_format)):
+        if spelling in _EPOCHS:
+            stamps = _from_epoch(list(texts[part]), cells, *_EPOCHS[spelling])
+        elif spelling is None or spelling in _ORDERS:
+            stamps = _from_spelling(list(texts[part]), cells, spelling)
+        else:
+            stamps = _to_stamps(texts[part], spelling)
+        every = every.astype(np.promote_types(every.dtype, stamps.dtype))
+        every[part] = stamps
+    if (wrong := known & np.isnat(every)).any():
+        cause = "is not a date; --date-format takes a pattern such as %d/%m/%Y"
+        raise cells.fault_at(wrong[codes], cause)
     return every[codes]
+
+
+def _from_arrow(stamps: Any) -> np.ndarray:
+    ticks = to_numpy(stamps.cast(pa.int64())).view(f"datetime64[{stamps.type.unit}]")
+    return np.where(to_numpy(stamps.is_valid()), ticks, np.datetime64("NaT", "s"))
 
 
 def _to_stamps(texts: Any, pattern: str) -> np.ndarray:
@@ -80,6 +95,9 @@ def _from_epoch(texts: list[str], cells: Cells, microseconds: int, origin: str) 
 
 
 def _from_spelling(texts: list[str], cells: Cells, order: str | None) -> np.ndarray:
+    for zone in (None, "UTC"):
+        with suppress(pa.ArrowInvalid):  # ISO 8601 throughout
+            return _from_arrow(strings(texts).cast(pa.timestamp("us", zone)))
     zoned = [_ZONED.search(text) is not None for text in texts]
     if any(zoned) and not all(zoned):
         text = texts[zoned.index(False)]

@@ -8,8 +8,10 @@ import numpy as np
 from minplus.files.errors import fault, note, quoted
 from minplus.files.options import ReadOptions
 from minplus.files.source import Source
+from minplus.files.tables.arrow import matches
 from minplus.files.tables.cells import MISSING_WORDS, Cells, is_word, looks_numeric, name_key
-from minplus.files.tables.delimited import COMMENT, split_cells, without_guards
+from minplus.files.tables.delimited import split_cells, without_guards
+from minplus.files.tables.formulas import COMMENT
 from minplus.files.tables.parquet import read_parquet
 from minplus.files.tables.xlsx import read_xlsx
 from minplus.files.text import read_text
@@ -23,8 +25,6 @@ def read_cells(source: Source, options: ReadOptions, wanted: Collection[str] = (
     kind = source.kind
     if kind == "text":
         return cells_of_text(read_text(source, options.encoding), source.name, options, wanted)
-    if kind == "xls":
-        raise fault(source.name, "old or encrypted workbooks cannot be read; save as xlsx or CSV")
     if kind not in ("xlsx", "parquet"):
         raise fault(source.name, f"expected a table here, but the format is {kind}")
     cells = (read_xlsx if kind == "xlsx" else read_parquet)(source, options)
@@ -37,25 +37,22 @@ def cells_of_text(
     text: str, name: str, options: ReadOptions, wanted: Collection[str] = ()
 ) -> Cells:
     cells = _not_empty(split_cells(text, name, options, wanted))
-    if options.detects_layout and cells.delimiter and re.search(r"\n[#%]", text):
+    if options.detects_layout and cells.delimiter and ("#" in text or "%" in text):
         cells = _without_comments(cells)
     return without_guards(cells) if "'" in text else cells
 
 
 def _not_empty(cells: Cells) -> Cells:
-    if not any(cells.text.flat):
+    if not cells.filled.any():
         raise fault(cells.name, "the file holds no data")
     return cells
 
 
 def _without_comments(cells: Cells) -> Cells:
-    comments = np.array([COMMENT.match(text) is not None for text in cells.text[:, 0]])
+    comments = matches(cells.table[0], f"^{COMMENT}").copy()
     comments[0] = False  # opening comments are gone already, so this is a header
-    if not comments.any():
-        return cells
     rest = _not_empty(cells.take_rows(~comments))
-    like_data = comments & (cells.widths == usual_width(rest))
-    if like_data.any():
+    if (like_data := comments & (cells.widths == usual_width(rest))).any():
         line = cells.lines[like_data][0]
         note(cells.name, f"line {line} is taken for a comment; --skip-lines none reads it as data")
     return rest
@@ -69,7 +66,7 @@ def usual_width(cells: Cells) -> int:
 
 def find_header(cells: Cells, *groups: Collection[str]) -> int | None:
     """The first row with a column name from each of `groups`, which hold name keys."""
-    for index, row in enumerate(cells.text[:TOP_ROWS]):
+    for index, row in enumerate(cells.take_rows(slice(TOP_ROWS)).text):
         keys = set(map(name_key, row))
         if all(keys.intersection(group) for group in groups):
             return index
@@ -78,7 +75,7 @@ def find_header(cells: Cells, *groups: Collection[str]) -> int | None:
 
 def skip_rows(cells: Cells, count: int) -> Cells:
     """Drop the `count` rows above the table, and say so if they held anything."""
-    skipped = cells.lines[:count][(cells.text[:count] != "").any(axis=1)]
+    skipped = cells.lines[:count][cells.filled[:count].any(axis=1)]
     if len(skipped):
         span = f"line {skipped[0]}" if len(skipped) == 1 else f"lines {skipped[0]}-{skipped[-1]}"
         note(cells.name, f"skipped {span} above the table; --skip-lines none keeps all")
@@ -89,9 +86,8 @@ def skip_titles(cells: Cells, *, quietly: bool = False) -> Cells:
     """Drop opening rows that start with a word and do not have the shape of the table's rows."""
     if not cells.options.detects_layout:
         return cells
-    width = usual_width(cells)
-    top = cells.text[:TOP_ROWS]
-    margin = int(np.argmax((top != "").any(axis=0)))
+    width, top = usual_width(cells), cells.take_rows(slice(TOP_ROWS)).text
+    margin = int(np.argmax(cells.filled[:TOP_ROWS].any(axis=0)))
     count = 0
     for index, row in enumerate(top[:-1]):
         filled = np.flatnonzero(row != "")
@@ -110,7 +106,7 @@ def skip_titles(cells: Cells, *, quietly: bool = False) -> Cells:
             break
         elif _table_starts_at(cells, index + 1, width):
             count = index + 1
-    if not any(cells.text[count:].flat):
+    if not cells.filled[count:].any():
         return cells
     return cells.take_rows(slice(count, None)) if quietly else skip_rows(cells, count)
 
@@ -127,15 +123,15 @@ def _groups_columns(row: np.ndarray, below: np.ndarray, last: np.ndarray) -> boo
 
 def _table_starts_at(cells: Cells, index: int, width: int) -> bool:
     """Whether a gap or a header shows that the odd rows above `index` are no data."""
-    row = cells.text[index, :width]
+    row = cells.row(index)[:width]
     if cells.lines[index] > cells.lines[index - 1] + 1 or not any(row):
         return True
-    return all(map(is_word, row[1:])) and any(map(looks_numeric, cells.text[-1]))
+    return all(map(is_word, row[1:])) and any(map(looks_numeric, cells.row(-1)))
 
 
 def check_widths(cells: Cells, least: int, most: int) -> Cells:
     """The first `most` columns, if every row has `least` fields and nothing further right."""
-    wrong = (cells.widths < least) | (cells.text[:, most:] != "").any(axis=1)
+    wrong = (cells.widths < least) | cells.filled[:, most:].any(axis=1)
     if wrong.any():
         row = int(np.argmax(wrong))
         count, line = int(cells.widths[row]), int(cells.lines[row])
@@ -154,39 +150,36 @@ def refuse_units_and_totals(body: Cells) -> None:
         if found:
             line = int(body.lines[row])
             cause = (
-                f"{quoted(next(filter(None, body.text[row])))} seems to start a row of {kind}; "
+                f"{quoted(next(filter(None, body.row(row))))} seems to start a row of {kind}; "
                 f"pass --skip-lines {line} to leave it out, or --skip-lines none if it is data"
             )
             raise fault(body.name, cause, line)
 
 
 def _has_units(body: Cells) -> bool:
-    row, below = body.text[0], body.text[1:TOP_ROWS]
+    row, below = body.row(0), body.take_rows(slice(1, TOP_ROWS))
     filled = [column for column, text in enumerate(row) if text.lower() not in MISSING_WORDS]
     return (
         len(row) > 1
         and bool(filled)
         and not any(re.match(r"\W*\d", text) or looks_numeric(text) for text in row)
         and all(
-            re.fullmatch(r"\(.*\)|\[.*\]", row[column]) or all(map(looks_numeric, below[:, column]))
+            re.fullmatch(r"\(.*\)|\[.*\]", row[column])
+            or all(map(looks_numeric, below.text[:, column]))
             for column in filled
         )
     )
 
 
 def _has_totals(body: Cells) -> bool:
-    label, *rest = [text for text in body.text[-1] if text] or [""]
+    label, *rest = [text for text in body.row(-1) if text] or [""]
+    titles = [""] if body.titles is None else list(body.titles)
     return (
         _TOTAL.fullmatch(label) is not None
         and len(body.columns) > 1
         and all(map(looks_numeric, rest))
-        and not (body.text[:-1] == label).any()
-        and not _is_node(label, body)
+        and matches(body.flat(), f"^{label}$").sum() == 1
+        # It is a node if it also heads a column, and not one of totals.
+        and label not in titles[:-1]
+        and (titles[-1], body.row(-1)[-1]) != (label, "0")
     )
-
-
-def _is_node(label: str, body: Cells) -> bool:
-    """Whether the last row's `label` also heads a column, and not one of totals."""
-    if body.titles is None:
-        return False
-    return label in body.titles[:-1] or (body.titles[-1], body.text[-1, -1]) == (label, "0")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from minplus.files.errors import fault, note
+from minplus.files.errors import fault, listed, note
 from minplus.files.tables.cells import Cells, is_word, name_key
 from minplus.files.tables.layout import (
     check_widths,
@@ -15,6 +15,10 @@ from minplus.files.tables.layout import (
     usual_width,
 )
 from minplus.files.tables.numbers import parse_numbers
+from minplus.files.tables.roles import role, steps
+
+_NARROW = 8  # columns; a wider table is taken for a matrix, whose labels may be any word
+_ALONG_AXIS = {"t", "time", "step", "frame", "day", "month", "hour", "start", "end", "stop"}
 
 
 @dataclass(frozen=True)
@@ -28,36 +32,92 @@ class Matrix:
 
 def matrix_of_cells(cells: Cells, *, missing: Collection[str], absent: float | None) -> Matrix:
     """The matrix in `cells`; `missing` and `absent` are those of `parse_numbers`."""
-    cells = trimmed(skip_titles(cells))
+    body = cells = trimmed(skip_titles(cells))
     header, labelled = _find_labels(cells)
+    width = usual_width(cells)
     if header:
-        cells = _with_corner(cells)
-    width = _width(cells, header)
-    cells = check_widths(cells, width, width)
+        body = cells.below_header()
+        titles = np.roll(np.asarray(body.titles), int(lacks_corner(cells)))
+        body, width = replace(body, titles=titles), int(np.flatnonzero(titles).max(initial=0)) + 1
+    body = check_widths(body, width, width)
     if header:
-        filled = cells.text != ""
-        cells = cells.take_columns(filled.any(axis=0) | (np.arange(width) == 0))
+        used = body.filled.any(axis=0) | (titles[:width] != "")
+        body = body.take_columns(used | (np.arange(width) == 0))
     if labelled:
-        cells = cells.take_rows((cells.text != "").any(axis=1))
-    body = cells.below_header() if header else cells
+        body = body.take_rows(body.filled.any(axis=1))
     refuse_units_and_totals(body)
-    row_labels = _labels(body.take_columns([0]), "row") if labelled else None
-    body = body.take_columns(slice(int(labelled), None))
-    column_labels = None
-    if header:
-        column_labels = _labels(cells.take_rows([0]).take_columns(slice(labelled, None)), "column")
-    body = _without_spare_blanks(body, rows=not labelled, columns=not header)
-    if not any(body.text.flat):
+    if not (labels := body.take_columns(slice(labelled))).filled.all():
+        raise labels.fault(int(np.argmin(labels.filled)), "this row has no label")
+    aside = [*range(labelled), *_places(body, labelled)]
+    rows = [":".join(parts) for parts in zip(*map(body.column, aside), strict=True)]
+    body = body.take_columns(np.delete(np.arange(len(body.columns)), aside))
+    columns = None if body.titles is None else list(body.titles)
+    if columns and "" in columns:
+        raise fault(
+            body.name, f"column {body.columns[columns.index('')]} has no label in the header"
+        )
+    body = _without_spare_blanks(body, rows=not aside, columns=not header)
+    if not body.filled.any():
         raise fault(cells.name, "there are labels, but no numbers")
-    values = parse_numbers(body, missing=missing, absent=absent)
-    return Matrix(values if values.mask.any() else values.data, row_labels, column_labels)
+    values = parse_numbers(body, missing={*missing, "na"}, absent=absent)  # as R writes a gap
+    if (
+        "na" not in missing
+        and (values.mask & body.filled).any()
+        and "NA" in body.flat().unique().to_pylist()
+    ):
+        note(body.name, "a cell that holds NA is read as absent, like an empty one")
+    return Matrix(values if values.mask.any() else values.data, rows or None, columns)
+
+
+def _places(body: Cells, labelled: int) -> list[int]:
+    """The columns that say where or when a row is, which are no entries."""
+    width, names = len(body.columns), [] if body.titles is None else list(body.titles)
+    if body.options.row_labels is not None or width - labelled < 2:
+        return []
+    labels = set(body.take_rows(slice(width + 20)).column(0)) if labelled else set()
+    repeated = 0 < len(labels) < min(len(body), width + 20)  # as chromosomes are
+    if labels.intersection(names) or (not names and not repeated):
+        _mention_counting_column(body, labelled)
+        return []
+    found: list[int] = []
+    for column in range(labelled, width if width <= _NARROW else labelled + 2):
+        key, rises = name_key(names[column]) if names else "", steps(body, column)
+        leading = column == labelled + len(found) < width - 1
+        rising = leading and 0 < len(rises) <= 1.25 * sum(step > 0 for step in rises)
+        # x and y are coordinates beside a value, but labels beside w or z.
+        spelled_out = len(key) > 1 or any(len(name) > 1 for name in names[labelled:])
+        if (key and spelled_out and (leading or width <= _NARROW) and role(body, column)) or (
+            rising and (key in _ALONG_AXIS or (repeated and not names))
+        ):
+            found.append(column)
+    if not found or len(found) == width - labelled:
+        _mention_counting_column(body, labelled)
+        return []
+    which = listed([names[i] for i in found]) if names else ", ".join(map(str, body.columns[found]))
+    flag = "--row-labels" if labelled else "--no-row-labels"
+    note(
+        body.name,
+        f"column(s) {which} seem to place the rows, so they are no entries; {flag} keeps them",
+    )
+    return found
+
+
+def _mention_counting_column(body: Cells, column: int) -> None:
+    rises = steps(body, column)
+    counting = len(rises) > 2 and min(rises) > 0 and (len(set(rises)) == 1 or len(rises) > 8)
+    if len(body) > len(body.columns) and (counting or (body.titles is None and role(body, column))):
+        cause = (
+            f"column {body.columns[column]} looks like a position or a time, but is read as entries"
+        )
+        note(body.name, f"{cause}; --row-labels sets a first column aside, and --column picks one")
 
 
 def trimmed(cells: Cells) -> Cells:
     """Drop the margin of a sheet, and of a table with words; elsewhere a blank cell is an entry."""
-    filled = cells.text != ""
-    top, left = int(np.argmax(filled.any(axis=1))), int(np.argmax(filled.any(axis=0)))
-    if not (top or left) or not (cells.delimiter is None or mostly_words(cells.text[top])):
+    top, left = (int(np.argmax(cells.filled.any(axis=axis))) for axis in (1, 0))
+    if not (top or left) or cells.titles is not None:
+        return cells
+    if cells.delimiter is not None and not mostly_words(cells.row(top)):
         return cells
     cells = cells.take_rows(slice(top, None)).take_columns(slice(left, None))
     return replace(cells, widths=cells.widths - left)
@@ -68,110 +128,78 @@ def mostly_words(texts: Sequence[str] | np.ndarray) -> bool:
     return 2 * sum(map(is_word, filled)) > len(filled)
 
 
-def edge_texts(cells: Cells) -> tuple[list[str], list[str]]:
-    """The filled cells of the first row and of the first column, less their corner."""
-    return list(filter(None, cells.text[0, 1:])), list(filter(None, cells.text[1:, 0]))
+def edge_texts(cells: Cells) -> tuple[str, list[str], list[str]]:
+    """The corner, and the filled cells across from it and, far enough to compare, down."""
+    below = cells.below_header()
+    corner, *across = np.asarray(below.titles)
+    down = below.take_rows(slice(len(across) + 1000 if corner else None)).column(0)
+    return corner, list(filter(None, across)), list(filter(None, down))
 
 
 def same_labels(across: list[str], down: list[str]) -> bool:
-    return len(across) == len(down) > 0 and sorted(map(name_key, across)) == sorted(
-        map(name_key, down)
-    )
+    keys = (sorted(map(name_key, side)) for side in (across, down))
+    return len(across) == len(down) > 0 and next(keys) == next(keys)
 
 
-def _find_labels(cells: Cells) -> tuple[bool, bool]:
-    """Whether there is a header, and whether there is a column of row labels."""
+def _find_labels(cells: Cells) -> tuple[bool, int]:
+    """Whether there is a header, and how many columns hold row labels."""
     header, labelled = cells.options.header, cells.options.row_labels
-    corner = cells.text[0, 0]
-    across, down = edge_texts(cells)
+    corner, across, down = edge_texts(cells)
     mirrored = same_labels(across, down) and len(set(down)) == len(down)
     if header is None:
         if mostly_words(across or [corner]) or (mirrored and is_word(corner)):
             header = bool(across or down)
         elif corner:
-            header = _lacks_corner(cells) and same_labels([corner, *across], down)
-            _mention_counting_row(cells)
+            header = lacks_corner(cells) and same_labels([corner, *across], down)
+            # pandas heads unnamed columns 0, 1, 2, ..., which is also a fine row of distances.
+            if 2 < len(cells.columns) != len(cells) > 1 and _counts_up(list(cells.row(0)), 0):
+                note(
+                    cells.name, "the first row (0, 1, 2, ...) is read as entries, not as a --header"
+                )
         else:
             header = mostly_words(down) or _numbers_are_labels(cells, across, down, mirrored)
     if labelled is None:
-        labelled = mostly_words(down if header else [corner, *down])
-        labelled |= header and (not corner or mirrored or _lacks_corner(cells))
-    return header, labelled
+        labelled = mostly_words(down if header else [corner, *down]) or cells.index_width > 0
+        labelled |= header and (not corner or mirrored or lacks_corner(cells))
+    return header, labelled * max(cells.index_width, 1)
 
 
 def _numbers_are_labels(cells: Cells, across: list[str], down: list[str], mirrored: bool) -> bool:
     """Under an empty corner, numbers are labels or the distances from a first node."""
-    rows, columns = len(down) + 1, len(across) + 1
-    if not (across and down and all(cells.text[0, 1:columns]) and all(cells.text[1:rows, 0])):
+    filled = cells.filled[: len(down) + 1, : len(across) + 1]
+    if not (across and down and filled[0, 1:].all() and filled[1:, 0].all()):
         return False
-    counting = _counts_up(across) and _counts_up(down)
-    body = cells.text[1:rows, 1:columns]
-    full = (body != "").all()
-    named = full and (any(map(is_word, across + down)) or _are_nodes(across, down, body))
-    if mirrored and not any(np.diagonal(cells.text)):
+    counting = all(_counts_up(side, 0) or _counts_up(side, 1) for side in (across, down))
+    full = filled[1:, 1:].all()
+    named = full and (any(map(is_word, across + down)) or _are_nodes(across, down, cells))
+    if mirrored and not np.diagonal(filled).any():
         doubtful = counting  # a symmetric matrix with an empty diagonal looks just the same
     elif mirrored or named or (counting and across[0] == down[0] == "0"):
         return True
     else:
-        doubtful = (counting or full) and all(map(_are_distinct_integers, (across, down)))
-    if not doubtful:
-        return False
-    raise fault(
-        cells.name,
-        "the first row and column may be labels or entries; pass --header or --no-header",
-        int(cells.lines[0]),
-    )
+        distinct = all(len(set(side)) == len(side) for side in (across, down))
+        doubtful = (counting or full) and distinct and all(map(str.isdecimal, across + down))
+    if doubtful:
+        cause = "the first row and column may be labels or entries; pass --header or --no-header"
+        raise fault(cells.name, cause, int(cells.lines[0]))
+    return False
 
 
-def _are_nodes(across: list[str], down: list[str], body: np.ndarray) -> bool:
+def _are_nodes(across: list[str], down: list[str], cells: Cells) -> bool:
     """Whether one side's labels are among the other's, each at distance 0 from itself."""
-    places = {label: place for place, label in enumerate(across)}
-    shared = [body[row, places[label]] for row, label in enumerate(down) if label in places]
-    return shared == ["0"] * min(body.shape)
+    places = {label: place for place, label in enumerate(across, 1)}
+    shared = [str(cells.table[places[n]][row]) for row, n in enumerate(down, 1) if n in places]
+    return shared == ["0"] * min(len(across), len(down))
 
 
-def _are_distinct_integers(texts: list[str]) -> bool:
-    return all(map(str.isdecimal, texts)) and len(set(texts)) == len(texts)
+def _counts_up(texts: list[str], first: int) -> bool:
+    return texts == [str(first + step) for step in range(len(texts))]
 
 
-def _counts_up(texts: list[str]) -> bool:
-    return any(texts == [str(n + first) for n in range(len(texts))] for first in (0, 1))
-
-
-def _mention_counting_row(cells: Cells) -> None:
-    """pandas heads unnamed columns 0, 1, 2, ..., which is also a fine row of distances."""
-    rows, columns = cells.text.shape
-    first = list(cells.text[0])
-    if columns > 2 and 1 < rows != columns and first[0] == "0" and _counts_up(first):
-        note(cells.name, "the first row (0, 1, 2, ...) is read as entries, not as a --header")
-
-
-def _lacks_corner(cells: Cells) -> bool:
+def lacks_corner(cells: Cells) -> bool:
     """R, and tables split by blanks, write no field above the row labels."""
-    if len(cells) < 2 or cells.widths[0] + 1 != cells.widths[1]:
-        return False
-    return any(cells.text[1:, cells.widths[0]])
-
-
-def _with_corner(cells: Cells) -> Cells:
-    if not _lacks_corner(cells):
-        return cells
-    text, widths = cells.text.copy(), cells.widths.copy()
-    text[0], widths[0] = np.roll(text[0], 1), widths[0] + 1
-    return replace(cells, text=text, widths=widths)
-
-
-def _width(cells: Cells, header: bool) -> int:
-    if header:
-        return int(np.flatnonzero(cells.text[0] != "").max(initial=0)) + 1
-    return usual_width(cells)
-
-
-def _labels(cells: Cells, kind: str) -> list[str]:
-    labels = list(cells.text.ravel())
-    if "" in labels:
-        raise cells.fault(labels.index(""), f"this {kind} has no label")
-    return labels
+    short = len(cells) > 1 and cells.widths[0] + 1 == cells.widths[1]
+    return bool(short and cells.filled[1:, cells.widths[0]].any())
 
 
 def _without_spare_blanks(body: Cells, *, rows: bool, columns: bool) -> Cells:
@@ -179,25 +207,18 @@ def _without_spare_blanks(body: Cells, *, rows: bool, columns: bool) -> Cells:
 
     It counts as entries where that makes the matrix square.
     """
-    filled = body.text != ""
-    if not body.options.detects_layout or not filled.any():
+    height, width = body.filled.shape
+    if not body.options.detects_layout or height == width or not body.filled.any():
         return body
-    height, width = filled.shape
-    used_rows = filled.any(axis=1)
+    used_rows = body.filled.any(axis=1)
     least_height = int(np.flatnonzero(used_rows)[-1]) + 1 if rows else height
-    least_width = int(np.flatnonzero(filled.any(axis=0))[-1]) + 1 if columns else width
-    side = max(least_height, least_width)
-    if height == width:
-        least_height = least_width = height
-    elif side <= min(height, width):
+    least_width = int(np.flatnonzero(body.filled.any(axis=0))[-1]) + 1 if columns else width
+    if (side := max(least_height, least_width)) <= min(height, width):
         least_height = least_width = side
     elif rows and not used_rows[:least_height].all():
         line = int(body.lines[np.argmin(used_rows)])
-        cause = (
-            f"every cell is empty; pass --skip-lines {line} to leave the row out, "
-            "or --skip-lines none if its entries are absent"
-        )
-        raise fault(body.name, cause, line)
-    if least_height != least_width and (least_height, least_width) != (height, width):
+        cause = f"every cell is empty; pass --skip-lines {line} to leave the row out"
+        raise fault(body.name, f"{cause}, or --skip-lines none if its entries are absent", line)
+    elif (least_height, least_width) != (height, width):
         note(body.name, "left out empty rows or columns at the end; --skip-lines none keeps them")
     return body.take_rows(slice(least_height)).take_columns(slice(least_width))

@@ -1,71 +1,116 @@
-"""Text cells as numbers, under whichever decimal and thousands marks the file uses."""
+"""Cells as numbers, under whichever decimal and thousands marks the file uses."""
 
 import math
 import re
 from collections.abc import Collection
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from minplus.files.tables.cells import Cells
+from minplus.files.tables.arrow import distinct, from_numpy, matches, nulled, strings, to_numpy
+from minplus.files.tables.cells import MISSING_WORDS, Cells
 
 _GAP = "['\u2019 \xa0\u202f\u2009]"
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞)", re.IGNORECASE)
-_INTEGER = re.compile(r"[+-]?\d+")
 _NEGATIVE = re.compile(r"\((\d.*)\)|(\d.*)-")
 _ASCII_MARKS = str.maketrans("−－＋．", "--+.")
-_CHUNK = 1 << 18
-_FLOAT_EXACT = 2**53
 _OTHER_MARK = {".": ",", ",": "."}
-
-
-def _number_pattern(decimal: str) -> re.Pattern[str]:
-    group = f"[{_OTHER_MARK[decimal]}]"
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?:{_GAP}\d{{3}})+)"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
-
-
-_NUMBER = {decimal: _number_pattern(decimal) for decimal in ".,"}
+_PLAIN = r"^-?\d{{1,15}}(?:[{}]\d*)?(?:[eE][+-]?\d\d?)?$"  # what Arrow can be left to read
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:(?:[{other}]\d{{3}})+|(?:{_GAP}\d{{3}})+))"
+        rf"(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
+    )
+    for mark, other in _OTHER_MARK.items()
+}
 
 
 def parse_numbers(
     cells: Cells, *, missing: Collection[str] = (), absent: float | None = None
 ) -> np.ma.MaskedArray:
-    """The cells as int64 if all are written as integers, and as float64 otherwise.
+    """The cells as int64 if all are written as integers, else as float64 or their stored type.
 
     Cells whose lower-case text is in `missing`, and those equal to the infinity `absent`, are
     masked. Any other cell that is not a number is an error, NaN and the opposite infinity included.
     """
-    flat = cells.text.ravel()
-    mask = flat == "" if "" in missing else np.zeros(flat.shape, dtype=bool)
-    if absent is not None:
-        mask |= flat == str(absent)
-    texts = flat[~mask]
-    numbers = _parse_plain(texts, cells)
+    if "" not in missing and not cells.filled.all():
+        raise cells.fault_at(~cells.filled, "is not a number")
+    numbers = _stored(cells, absent)
     if numbers is None:
-        parsed = _parse_distinct(list(dict.fromkeys(texts)), cells, missing, absent)
-        found = np.array([parsed[text] for text in texts], dtype=object)
-        gaps = np.array([number is None for number in found], dtype=bool)
-        mask[~mask] = gaps
-        numbers = found[~gaps].astype(_exact_type(parsed, cells))
-    values = np.zeros(flat.shape, dtype=numbers.dtype)
-    values[~mask] = numbers
-    return np.ma.MaskedArray(values, mask).reshape(cells.text.shape)
+        texts = cells.flat()
+        numbers = _as_programs_write(texts, cells, absent)
+    if numbers is None:
+        numbers = _as_people_write(texts, cells, missing, absent)
+    values = np.require(to_numpy(numbers), requirements="W")
+    mask = to_numpy(numbers.is_null()).copy()
+    return np.ma.MaskedArray(values, mask).reshape(cells.filled.shape[::-1]).T
 
 
-def _parse_plain(texts: np.ndarray, cells: Cells) -> np.ndarray | None:
-    """The quick way, for numbers as programs write them; None if any needs a closer look."""
-    marks = b".eE" if _decimal_hint(cells) == "." else b""
-    parts = []
-    for chunk in np.array_split(texts, 1 + len(texts) // _CHUNK):  # so that Ctrl-C is heard
-        others = "".join(chunk).encode("ascii", "replace").translate(None, b"0123456789+-")
-        if others.translate(None, marks):
-            return None
-        try:
-            parts.append(chunk.astype(np.float64 if others else np.int64))
-        except (ValueError, OverflowError):
-            return None
-    numbers = np.concatenate(parts)
-    return numbers if numbers.dtype == np.int64 or (np.abs(numbers) < _FLOAT_EXACT).all() else None
+def _stored(cells: Cells, absent: float | None) -> Any:
+    """Typed columns in a type that holds them all; None if any cell needs a closer look."""
+    kinds = set(cells.table.schema.types)
+    if not kinds or not all(
+        pa.types.is_integer(k) or pa.types.is_floating(k) or k == pa.bool_() for k in kinds
+    ):
+        return None
+    dtype = np.result_type(*(kind.to_pandas_dtype() for kind in kinds))
+    common = {"f": pa.float64() if dtype.itemsize == 8 else pa.float32(), "b": pa.bool_()}.get(
+        dtype.kind, pa.int64()
+    )
+    with suppress(pa.ArrowInvalid):  # an integer would be rounded
+        numbers = pa.concat_arrays([c.cast(common).combine_chunks() for c in cells.table.columns])
+        values = to_numpy(numbers)
+        if not (np.isnan(values) | (absent is not None and values == -absent)).any():
+            return numbers if absent is None else nulled(numbers, from_numpy(values == absent))
+    return None
+
+
+def _as_programs_write(texts: Any, cells: Cells, absent: float | None) -> Any:
+    """The quick way, for numbers that leave no doubt; None if any needs a closer look."""
+    characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+    if absent is not None and characters.max(initial=0) >= ord("i"):
+        texts = nulled(texts, pc.equal(texts, strings([str(absent)])[0]))
+        characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+    dotted = (characters == ord(".")).any()
+    if (characters == ord(",")).any() or (dotted and _decimal_hint(cells) != "."):
+        return None
+    with suppress(pa.ArrowInvalid):
+        if not dotted and characters.max(initial=0) <= ord("9"):
+            return texts.cast(pa.int64())
+        numbers = texts.cast(pa.float64())
+        values = to_numpy(numbers)
+        return numbers if max(-values.min(), values.max()) < 2**53 else None
+    return None
+
+
+def _as_people_write(texts: Any, cells: Cells, missing: Collection[str], absent: Any) -> Any:
+    """Python respells each different text that is not plain, and Arrow reads the result."""
+    typed = np.zeros(len(texts), bool) if cells.typed is None else cells.typed.ravel("F")
+    decimal = _decimal_mark(texts.filter(from_numpy(~typed)), cells)
+    odd = cells.filled.ravel("F") & ~matches(texts, _PLAIN.format(decimal))
+    codes, words = distinct(texts.filter(from_numpy(odd & ~typed)))
+    spelled = [_plain(word, decimal, cells, missing, absent) for word in words.to_pylist()]
+    plain = pc.replace_substring(texts, ",", ".")
+    plain = pc.replace_with_mask(
+        plain, from_numpy(odd & ~typed), strings(spelled).take(from_numpy(codes))
+    )
+    stored = [
+        _plain(text, ".", cells, missing, absent)
+        for text in texts.filter(from_numpy(odd & typed)).to_pylist()
+    ]
+    plain = pc.replace_with_mask(plain, from_numpy(odd & typed), strings(stored))
+    whole = not matches(plain, "[^-0-9]").any()
+    for place in np.flatnonzero(matches(plain, r"^-?\d{16,}$")):
+        number = int(plain[place].as_py())
+        if whole and not -(2**63) <= number < 2**63:
+            raise cells.fault_at(texts[place].as_py(), "does not fit in a 64-bit integer")
+        if not whole and float(number) != number:
+            cause = "would be rounded, since other cells need floating point"
+            raise cells.fault_at(texts[place].as_py(), cause)
+    return plain.cast(pa.int64() if whole else pa.float64())
 
 
 def _decimal_hint(cells: Cells) -> str | None:
@@ -73,69 +118,50 @@ def _decimal_hint(cells: Cells) -> str | None:
     return cells.options.decimal or (None if cells.delimiter == ";" else ".")
 
 
-def _decimal_mark(texts: list[str], cells: Cells) -> str:
-    if cells.options.decimal:
-        return cells.options.decimal
-    either = []
-    for text in texts:
-        if "," in text or "." in text:
-            fitting = [mark for mark in ".," if _NUMBER[mark].fullmatch(_respelled(text))]
-            if len(fitting) == 1:
-                return fitting[0]
-            if fitting and ("," in text or _decimal_hint(cells) is None):
-                either.append(text)
+def _decimal_mark(texts: Any, cells: Cells) -> str:
+    hint, either = _decimal_hint(cells), ""
+    if cells.options.decimal or (hint and not matches(texts, r",|\..*\.").any()):
+        return str(hint)
+    for text in map(str, texts.drop_null()):
+        fitting = [
+            m for m in ".," if ("," in text or "." in text) and _NUMBER[m].fullmatch(_signed(text))
+        ]
+        if len(fitting) == 1:
+            return fitting[0]
+        if fitting and ("," in text or hint is None):
+            either = either or text
     if either:
-        text = either[0]
         raise cells.fault_at(
-            text,
-            f"may mean {re.sub('[.,]', '', text)} or {text.replace(',', '.')} with a fraction; "
+            either,
+            f"may mean {re.sub('[.,]', '', either)} or {either.replace(',', '.')} with a fraction; "
             "name the decimal mark with --decimal . or --decimal ,",
         )
     return "."
 
 
-def _respelled(text: str) -> str:
+def _signed(text: str) -> str:
     """With ASCII signs and marks, and a leading minus for the accountant's (5) and 5-."""
     text = text.translate(_ASCII_MARKS)
     negative = _NEGATIVE.fullmatch(text)
     return f"-{negative[1] or negative[2]}" if negative else text
 
 
-def _parse_distinct(
-    texts: list[str], cells: Cells, missing: Collection[str], absent: float | None
-) -> dict[str, int | float | None]:
-    decimal = _decimal_mark(texts, cells)
-    grouping = re.compile(f"[{_OTHER_MARK[decimal]}]|{_GAP}")
-    parsed: dict[str, int | float | None] = {}
-    for text in texts:
-        plain = _respelled(text)
-        if _NUMBER[decimal].fullmatch(plain):
-            plain = grouping.sub("", plain).replace(",", ".")
-            if math.isinf(float(plain)) or len(plain) > 1000:
-                raise cells.fault_at(text, "is too large for a 64-bit number")
-            parsed[text] = int(plain) if _INTEGER.fullmatch(plain) else float(plain)
-        elif infinite := _INFINITY.fullmatch(plain):
-            value = float(infinite[1] + "inf")
-            if -value == absent:
-                raise cells.fault_at(text, f"is not allowed; an absent entry is {absent}")
-            parsed[text] = None if value == absent else value
-        elif text.lower() in missing:
-            parsed[text] = None
-        elif _NUMBER[_OTHER_MARK[decimal]].fullmatch(plain):
-            raise cells.fault_at(text, f"does not fit the decimal mark {decimal!r} used here")
-        else:
-            raise cells.fault_at(text, "is not a number")
-    return parsed
-
-
-def _exact_type(parsed: dict[str, int | float | None], cells: Cells) -> type:
-    """int64 or float64, so long as it holds every integer exactly."""
-    whole = not any(isinstance(number, float) for number in parsed.values())
-    for text, number in parsed.items():
-        if not isinstance(number, int):
-            continue
-        if whole and not -(2**63) <= number < 2**63:
-            raise cells.fault_at(text, "does not fit in a 64-bit integer")
-        if not whole and float(number) != number:
-            raise cells.fault_at(text, "would be rounded, since other cells need floating point")
-    return np.int64 if whole else np.float64
+def _plain(text: str, decimal: str, cells: Cells, missing: Collection[str], absent: Any) -> str:
+    """The number as Python spells it, or "" for none."""
+    number = _signed(text)
+    if _NUMBER[decimal].fullmatch(number):
+        number = re.sub(f"[{_OTHER_MARK[decimal]}]|{_GAP}", "", number).replace(",", ".")
+        if math.isinf(float(number)) or len(number) > 1000:
+            raise cells.fault_at(text, "is too large for a 64-bit number")
+        return str(int(number) if re.fullmatch(r"[+-]?\d+", number) else float(number))
+    if infinite := _INFINITY.fullmatch(number):
+        value = float(infinite[1] + "inf")
+        if -value == absent:
+            raise cells.fault_at(text, f"is not allowed; an absent entry is {absent}")
+        return "" if value == absent else str(value)
+    if text.lower() in missing:
+        return ""
+    if _NUMBER[_OTHER_MARK[decimal]].fullmatch(number):
+        raise cells.fault_at(text, f"does not fit the decimal mark {decimal!r} used here")
+    advice = absent is not None and text.lower() in MISSING_WORDS
+    raise cells.fault_at(text, "is not a number" + f"; write {absent} for an absent entry" * advice)

@@ -1,24 +1,21 @@
 """Excel workbooks, through openpyxl."""
 
 import datetime
-import math
 import warnings
-from collections.abc import Iterable, Sequence
-from typing import Any, BinaryIO
+from typing import Any
+
+import numpy as np
 
 from minplus.files.errors import fault, listed, note, parsing_as, quoted
 from minplus.files.options import ReadOptions
 from minplus.files.source import Source
-from minplus.files.tables.cells import Cells, name_key
+from minplus.files.tables.cells import Cells, name_key, table_of_rows
 from minplus.files.text import composed
 from minplus.runtime.extras import import_extra
 
-_MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_576, 16_384, 32_767
-_EXACT_INTEGERS = 10**15  # a spreadsheet keeps 15 digits
-
 
 def read_xlsx(source: Source, options: ReadOptions) -> Cells:
-    """The cells of one sheet as text. A formula gives the value that was saved with it."""
+    """The cells of one sheet, spelled exactly. A formula gives the value that was saved with it."""
     title, others, rows = _load(source, options.sheet, values=False)
     formulas = [
         (i, j) for i, row in enumerate(rows) for j, (_, kind) in enumerate(row) if kind == "f"
@@ -35,8 +32,11 @@ def read_xlsx(source: Source, options: ReadOptions) -> Cells:
     used = [number for number, row in enumerate(texts, 1) if any(row)]
     width = max((j + 1 for row in texts for j, text in enumerate(row) if text), default=0)
     lines = range(used[0], used[-1] + 1) if used else range(0)
-    fields = [text for line in lines for text in (texts[line - 1] + [""] * width)[:width]]
-    return Cells.from_fields(source.name, options, fields, lines, [width] * len(lines))
+    table = table_of_rows([texts[line - 1][:width] for line in lines], source.name)
+    typed = np.zeros((len(lines), width), dtype=bool)
+    for flags, line in zip(typed, lines, strict=True):
+        flags[: len(rows[line - 1])] = [not isinstance(v, str) for v, _ in rows[line - 1][:width]]
+    return Cells.of(source.name, options, table, lines, [width] * len(lines), typed=typed)
 
 
 def _load(
@@ -82,40 +82,3 @@ def _as_text(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).upper()
     return composed(str(value).strip())
-
-
-def check_sheet_size(rows: int, columns: int) -> None:
-    if rows > _MAX_ROWS or columns > _MAX_COLUMNS:
-        raise ValueError(
-            f"{rows} x {columns} cells do not fit in a sheet of {_MAX_ROWS} x {_MAX_COLUMNS}; "
-            "write CSV instead"
-        )
-
-
-def write_xlsx(file: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
-    """Write `rows` as one sheet. Text is stored as text, whatever it starts with."""
-    openpyxl = import_extra("openpyxl", "tables")
-    book = openpyxl.Workbook(write_only=True)
-    page = book.create_sheet("minplus")
-
-    def cell(value: Any) -> Any:
-        limit = _EXACT_INTEGERS if isinstance(value, int) else math.inf
-        if isinstance(value, int | float) and not abs(value) < limit:
-            value = str(value)
-        if not isinstance(value, str | float):
-            return value
-        if isinstance(value, str) and (
-            len(value) > _MAX_TEXT or openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE.search(value)
-        ):
-            raise ValueError(f"xlsx cannot hold the text {quoted(value)}; write CSV instead")
-        # Given as text, a float keeps all 17 digits; openpyxl would round it to 16.
-        typed = openpyxl.cell.WriteOnlyCell(page, str(value))
-        typed.data_type = "s" if isinstance(value, str) else "n"
-        return typed
-
-    try:
-        for row in rows:
-            page.append([cell(value) for value in row])
-    finally:
-        page.close()
-    book.save(file)

@@ -1,0 +1,62 @@
+"""Edge lists of the KONECT and SNAP collections, whose opening comments say what they hold."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from minplus.files.errors import fault, note
+from minplus.files.graphs.direction import IGNORING
+from minplus.files.graphs.edge_list import read_edge_list
+from minplus.files.graphs.edges import EdgeColumns, Edges
+from minplus.files.options import ReadOptions
+from minplus.files.tables.arrow import strings
+from minplus.files.tables.columns import Table
+from minplus.files.tables.fields import split_fields
+
+_KONECT_COLUMNS = ("source", "target", "weight", "timestamp")
+_SNAP_UNDIRECTED = re.compile(
+    r"(?:[ \t]*(?:[#%].*)?\n){0,9}?[#%] *(?:undirected\b|.*each unordered pair)", re.I
+)
+
+
+def read_konect(text: str, name: str, options: ReadOptions, columns: EdgeColumns) -> Edges:
+    """The first line is "% sym", "% asym" or "% bip", and the kind of the third column."""
+    shape, kind = [*text.lstrip()[1:100].lower().split("\n")[0].split(), ""][:2]
+    if kind == "dynamic":
+        raise fault(
+            name, "its rows add and remove edges over time; --format edges reads them all", 1
+        )
+    cells = split_fields(
+        re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:], name, options, options.separator or " "
+    )
+    if len(cells.columns) < 2:
+        raise fault(name, "the file holds no edges")
+    if shape == "bip":  # each side counts from 1
+        note(name, "the graph is bipartite, so its nodes are called L1, L2, ... and R1, R2, ...")
+        sides = [
+            pc.binary_join_element_wise(
+                strings([side])[0], cells.table[i], strings([""], keep_empty=True)[0]
+            )
+            for i, side in enumerate("LR")
+        ]
+        cells = replace(
+            cells,
+            table=pa.table([*sides, *cells.table.columns[2:]], names=cells.table.column_names),
+        )
+    cells = Table.from_cells(cells, header=False).cells.take_columns(slice(4))
+    titles = np.array(_KONECT_COLUMNS[: len(cells.columns)], dtype=object)
+    if len(titles) > 2 and columns.weight is None and kind != "unweighted":
+        note(name, f"the weights are taken from column 3, which it calls {kind}; see --unweighted")
+    edges = read_edge_list(Table(replace(cells, titles=titles)), columns)
+    return replace(edges, directed=shape == "asym" or not columns.direction)
+
+
+def is_undirected(text: str, name: str) -> bool:
+    """Whether an opening comment says so, in SNAP's words."""
+    if found := _SNAP_UNDIRECTED.match(text[:2000]):
+        line = found[0].count("\n") + 1
+        note(name, f"by line {line}, edges run both ways; {IGNORING}")
+    return found is not None
