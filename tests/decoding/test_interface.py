@@ -128,7 +128,7 @@ def test_jobs_beyond_memory_are_refused():
 
 
 def test_checkpoints_save_the_memory(rng, monkeypatch):
-    emissions, transitions = rng.random((20_000, 64)), -rng.random((64, 64))
+    emissions, transitions = rng.random((60_000, 64)), -rng.random((64, 64))
     expected = viterbi(emissions, transitions)
     monkeypatch.setattr(sweep, "available_memory", lambda: emissions.nbytes)
     monkeypatch.setattr(choice, "STORED_BYTES", 0)
@@ -181,9 +181,9 @@ def test_a_small_job_imports_nothing_heavy():
 
 def test_the_warm_up_reaches_every_variant_in_use():
     from minplus.decoding.methods import dense, sparse, tiny
-    from minplus.decoding.methods.pruned import search
+    from minplus.decoding.methods.pruned import crew
 
     for warm in WARMUPS.values():
         warm()
-    for advance in (dense._advance, sparse._advance, tiny._advance, search.advance):
+    for advance in (dense._advance, sparse._advance, tiny._advance, crew._work):
         assert len(advance.signatures) == 2

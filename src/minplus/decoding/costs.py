@@ -82,7 +82,7 @@ class Moves:
     def absent(self) -> Any:
         return lane_absent(self.values.dtype)
 
-    def require_matrices(self, count: int) -> None:
+    def require_matrices(self, count: float) -> None:
         what = f"a full matrix of the transitions between {self.states} states"
         advice = 'pass a sparse array, with method="sparse"'
         require_memory(count * 8 * self.states**2, what, advice)

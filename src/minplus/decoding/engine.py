@@ -27,7 +27,7 @@ class Engine(NamedTuple):
     fills in the states before it, each the lowest that wins. They are in the caller's numbering.
     """
 
-    model: Callable[[], Any]  # called once for each thread, because a model may hold scratch space
+    model: Callable[[int], Any]  # for one task at a time, which may use that many threads
     advance: Callable[[Any, Block], bool]
     retrace: Callable[[Any, np.ndarray, np.ndarray, np.ndarray], None]
     pitch: int  # the states and their padding, which starts absent

@@ -50,7 +50,8 @@ class Sweep:
         shape = (group, rows, engine.pitch)
         slots = self._slots(ceil_div(longest, rows), shape, workers)
         tools = [
-            (engine.model(), aligned_empty((slots, *shape), engine.noted)) for _ in range(workers)
+            (engine.model(threads // workers), aligned_empty((slots, *shape), engine.noted))
+            for _ in range(workers)
         ]
         with progress_bar(progress, total, "Decoding") as advance:
             # One task may be a whole long sequence, so the other threads must be told to stop.

@@ -8,18 +8,39 @@ from minplus.decoding.costs import Moves
 from minplus.decoding.engine import Block, Engine
 from minplus.decoding.methods.emission import emit
 from minplus.runtime import vector as vec
-from minplus.runtime.jit import kernel
+from minplus.runtime.host import VECTOR_BITS
+from minplus.runtime.jit import inline, kernel
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import round_up
 
 _PANEL = 32
+# Floats that are not negative sort as their bits do, and AVX-512 has more units for integers.
+_COMPARE_BITS = VECTOR_BITS == 512
 
 
 class Model(NamedTuple):
     """Costs, padded with absent ones up to the pitch."""
 
-    panels: np.ndarray  # (pitch / _PANEL, states, _PANEL): the moves from each state to a panel
+    panels: np.ndarray  # (pitch / _PANEL, states made even, _PANEL): the moves into a panel
     arrivals: np.ndarray  # (states, pitch): the moves into each state
+    least: float  # of all the costs
+
+
+@inline
+def _relax(
+    panel: np.ndarray, scores: np.ndarray, back: int, absent: float, kind: np.ndarray
+) -> vec.Vector:
+    """The least sums into a panel, taking its rows forward or `back`, compared as `kind`'s type."""
+    blank = vec.splat(scores, absent, _PANEL)
+    one = other = vec.reinterpret(blank, kind)
+    state = back * (len(panel) - 2)
+    for _ in range(len(panel) // 2):
+        sums = vec.add(vec.load(panel, state * _PANEL, _PANEL), vec.item(scores, state))
+        one = vec.minimum(vec.reinterpret(sums, kind), one)
+        sums = vec.add(vec.load(panel, (state + 1) * _PANEL, _PANEL), vec.item(scores, state + 1))
+        other = vec.minimum(vec.reinterpret(sums, kind), other)
+        state += 2 - 4 * back
+    return vec.reinterpret(vec.minimum(one, other), blank)
 
 
 @kernel
@@ -29,21 +50,26 @@ def _advance(model: Model, block: Block) -> bool:
     zeros = vec.splat(scores, 0, _PANEL)
     for sequence in range(len(moves)):
         for move in range(moves[sequence]):
-            at, before = sequence * pitch, (sequence * history.shape[1] + move) * pitch
+            before, at, negative = history[sequence, move], sequence * pitch, 0
             step = (sequence * emissions.shape[1] + move + 1) * states
             for first in range(0, pitch, _PANEL):
-                vec.store(history, before + first, vec.load(scores, at + first, _PANEL))
+                values = vec.load(scores, at + first, _PANEL)
+                vec.store(before, first, values)
+                negative |= vec.bits(vec.less(values, -model.least))
+                for line in range(first, first + _PANEL, 8):
+                    vec.prefetch(emissions, step + 2 * states + line)
+                    vec.prefetch(before, 2 * pitch + line)
             # To and fro: a step starts with the costs that the last one left in the cache.
             back = move & 1
-            for ahead in range(0, pitch, _PANEL):
-                first = pitch - _PANEL - ahead if back else ahead
-                best, state = vec.splat(scores, absent, _PANEL), back * (states - 1)
-                for _ in range(states):
-                    row = vec.load(panels, first * states + state * _PANEL, _PANEL)
-                    best = vec.minimum(vec.add(row, vec.item(history, before + state)), best)
-                    state += 1 - 2 * back
+            for ahead in range(len(panels)):
+                panel = len(panels) - 1 - ahead if back else ahead
+                if _COMPARE_BITS and not negative:
+                    best = _relax(panels[panel], before, back, absent, moves)
+                else:
+                    best = _relax(panels[panel], before, back, absent, scores)
+                first = panel * _PANEL
                 emitted = vec.load_partial(emissions, step + first, states - first, zeros)
-                if not emit(block, at + first, best, emitted):
+                if not emit(block, scores, at + first, best, emitted):
                     return False
     return True
 
@@ -60,13 +86,13 @@ def _retrace(model: Model, moves: np.ndarray, history: np.ndarray, states: np.nd
                 costs = vec.load(arrivals, into + first, _PANEL)
                 best = vec.minimum(best, vec.add(costs, vec.load(history, before + first, _PANEL)))
             least = vec.least(best)
-            for first in range(0, pitch, _PANEL):
+            for first in range(
+                pitch - _PANEL, -1, -_PANEL
+            ):  # no early exit, which would mispredict
                 costs = vec.load(arrivals, into + first, _PANEL)
                 sums = vec.add(costs, vec.load(history, before + first, _PANEL))
                 winners = vec.bits(vec.equal(sums, least))
-                if winners:
-                    state = first + vec.lowest_bit(winners)
-                    break
+                state += (winners != 0) * (first + vec.lowest_bit(winners) - state)
             states[sequence, move] = state
 
 
@@ -74,12 +100,12 @@ def prepare(moves: Moves, steps: int, threads: int) -> Engine:
     matrix, count = moves.as_matrix(), moves.states
     moves.require_matrices(2)
     pitch, lane = round_up(count, _PANEL), matrix.values.dtype
-    model = Model(
-        aligned_empty((pitch // _PANEL, count, _PANEL), lane), aligned_empty((count, pitch), lane)
-    )
-    model.panels[-1] = model.arrivals[:, count:] = moves.absent
-    for first, panel in zip(range(0, count, _PANEL), model.panels, strict=True):
-        costs = panel[:, : count - first]
+    panels = aligned_empty((pitch // _PANEL, round_up(count, 2), _PANEL), lane)
+    arrivals = aligned_empty((count, pitch), lane)
+    panels[-1] = panels[:, -1] = arrivals[:, count:] = moves.absent
+    for first, panel in zip(range(0, count, _PANEL), panels, strict=True):
+        costs = panel[:count, : count - first]
         np.multiply(matrix.values[:, first : first + _PANEL], matrix.sign, out=costs)
-        model.arrivals[first : first + _PANEL, :count] = costs.T
-    return Engine(lambda: model, _advance, _retrace, pitch, count * pitch, lane, slice(count))
+        arrivals[first : first + _PANEL, :count] = costs.T
+    model = Model(panels, arrivals, panels.min())
+    return Engine(lambda _: model, _advance, _retrace, pitch, count * pitch, lane, slice(count))

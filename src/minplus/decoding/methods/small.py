@@ -33,5 +33,5 @@ def prepare(moves: Moves, steps: int, threads: int) -> Engine:
     matrix = moves.as_matrix()
     costs = matrix.values * matrix.sign
     return Engine(
-        lambda: costs, _advance, _retrace, len(costs), costs.size, costs.dtype, slice(None)
+        lambda _: costs, _advance, _retrace, len(costs), costs.size, costs.dtype, slice(None)
     )

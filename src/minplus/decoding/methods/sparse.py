@@ -65,4 +65,4 @@ def prepare(moves: Moves, steps: int, threads: int) -> Engine:
     np.cumsum(np.bincount(targets, minlength=moves.states), out=offsets[1:])
     model = Model(offsets, sources[order].astype(np.uint32), costs[order])
     sums = _MOVE_SUMS * (len(costs) + moves.states)
-    return Engine(lambda: model, _advance, _retrace, moves.states, sums, costs.dtype, slice(None))
+    return Engine(lambda _: model, _advance, _retrace, moves.states, sums, costs.dtype, slice(None))

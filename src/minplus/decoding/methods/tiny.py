@@ -30,7 +30,9 @@ def _advance(costs: np.ndarray, block: Block) -> bool:
                 winners = vec.select(vec.less(sums, best), state, winners)
                 best = vec.minimum(best, sums)
             step = sequence * emissions.shape[1] + move + 1
-            if not emit(block, at, best, vec.load_partial(emissions, step * states, states, zeros)):
+            if not emit(
+                block, scores, at, best, vec.load_partial(emissions, step * states, states, zeros)
+            ):
                 return False
             noted = (sequence * history.shape[1] + move) * TINY_STATES
             vec.store(history, noted, vec.convert(winners, history))
@@ -52,7 +54,7 @@ def prepare(moves: Moves, steps: int, threads: int) -> Engine:
     costs = aligned_empty((count, TINY_STATES), matrix.values.dtype)
     costs[:, :count], costs[:, count:] = matrix.values * matrix.sign, moves.absent
     return Engine(
-        lambda: costs,
+        lambda _: costs,
         _advance,
         lambda _, *path: _follow(*path),
         TINY_STATES,

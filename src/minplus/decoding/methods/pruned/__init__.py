@@ -1,4 +1,7 @@
-"""Skip the moves that bounds rule out: `bounds` prepares them, and `search` uses them."""
+"""Skip the moves that bounds rule out.
+
+`bounds` prepares the `model`, `search` relaxes one panel of it, and `crew` takes the steps.
+"""
 
 from minplus.decoding.methods.pruned.bounds import prepare
 

@@ -1,0 +1,39 @@
+"""The pruned engine's sketch and its threads."""
+
+import numpy as np
+import pytest
+
+from minplus import viterbi
+from minplus.decoding import choice
+from minplus.decoding.methods.pruned import crew
+from tests.decoding.naive_viterbi import check
+
+
+@pytest.mark.parametrize("units", [1e-9, 0.3, 3, 3e4, 1e12])
+def test_any_scale_of_the_sketch_gives_the_same_path(rng, monkeypatch, units):
+    monkeypatch.setattr(choice, "SKETCH_UNITS", units)
+    check(rng.normal(size=(60, 100)), rng.normal(size=(100, 100)))
+    check(rng.integers(0, 999, (20, 70)), rng.integers(0, 999, (70, 70)))
+
+
+@pytest.mark.parametrize("size", [1e-310, 1e-30, 1, 1e300])
+def test_scores_of_any_size_and_far_from_zero(rng, size):
+    emissions, transitions = rng.normal(size=(20, 70)) * size, rng.normal(size=(70, 70)) * size
+    check(emissions, transitions)
+    check(emissions, transitions, np.full(70, 1e15))
+
+
+@pytest.mark.parametrize("patience", [0, 1, choice.PATIENCE])
+def test_threads_share_one_sequence_even_if_they_leave(rng, monkeypatch, patience):
+    monkeypatch.setattr(choice, "MEMBER_STATES", 1)
+    monkeypatch.setattr(choice, "THREAD_SUMS", 1)
+    monkeypatch.setattr(choice, "PATIENCE", patience)
+    sizes, run_tasks = set(), crew.run_tasks
+    monkeypatch.setattr(crew, "run_tasks", lambda *job: sizes.add(job[1]) or run_tasks(*job))
+    emissions, transitions = rng.normal(size=(1500, 150)), rng.normal(size=(150, 150))
+    for threads in (2, 3, 7):
+        check(emissions, transitions, threads=threads)
+    assert sizes == {2, 3, 7}
+    emissions[900, 149] = np.nan
+    with pytest.raises(ValueError, match=r"emissions\[900, 149\] is NaN"):
+        viterbi(emissions, transitions, threads=3)
