@@ -27,7 +27,7 @@ from benchmarks.harness import (
 from benchmarks.workloads import street_grid
 from minplus.interop.zarr import store as zarr_store
 from minplus.interop.zarr.layout import Header, Store
-from minplus.paths.solver import prepare
+from minplus.paths.api import prepare_rows
 from minplus.runtime.memory import format_size
 from tests.interop.clusters import loopback_cluster
 
@@ -95,7 +95,9 @@ def beyond_memory(folder):
     graph = street_grid(160)
     sample = list(range(0, len(graph), 1009))
     expected = minplus.shortest_paths(graph, sources=sample, method="dijkstra").distances
-    prepare(street_grid(40), method="elimination").rows([0])  # workers load kernels, not compile
+    prepare_rows(street_grid(40), method="elimination").rows(
+        [0]
+    )  # workers load kernels, not compile
     with loopback_cluster(2, WORKER_MEMORY) as client:
         workers = client.run(os.getpid)
         seconds, stored = timed(lambda: minplus.write_distances(graph, folder, scheduler=client))
@@ -113,10 +115,12 @@ def beyond_memory(folder):
 def rates(folder):
     columns = "Prepare", "Sent to a worker", "Compute", "Compress and write", "Stored"
     print_header("Rates per distance on one core, on street grids", "Nodes", "Type", *columns)
-    prepare(street_grid(40), method="elimination").rows([0])
+    prepare_rows(street_grid(40), method="elimination").rows([0])
     for side, dtype in ((317, "int32"), (317, "float64"), (1000, "float64")):
         graph = street_grid(side)
-        preparing, solver = timed(lambda g=graph, t=dtype: prepare(g, dtype=t, threads=THREADS))
+        preparing, solver = timed(
+            lambda g=graph, t=dtype: prepare_rows(g, dtype=t, threads=THREADS)
+        )
         n, store = len(graph), Store(folder / f"{side}-{dtype}")
         height = zarr_store._chunk_rows(None, n, n * solver.dtype.itemsize)
         header = Header("", "", (n, n), dtype, height, "integer")

@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from minplus import Graph, read_graph, shortest_paths
+from minplus.paths.api import prepare_rows
 from minplus.paths.methods import floyd_warshall
-from minplus.paths.solver import prepare
 from minplus.product import choice
 from minplus.product.methods.pruned.arrangement import Arrangement
 from tests.paths.naive_paths import naive_matrix
@@ -93,7 +93,7 @@ def test_floyd_warshall_prunes_large_blocks(rng, monkeypatch, name):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_prepared_solver_travels_and_is_shared(rng, method):
     graph = grid(rng, 12, rng.random)
-    solver = pickle.loads(pickle.dumps(prepare(graph, method=method)))
+    solver = pickle.loads(pickle.dumps(prepare_rows(graph, method=method)))
     assert (solver.labels, solver.dtype) == (graph.labels, np.float64)
     with ThreadPoolExecutor(3) as pool:
         rows = list(pool.map(solver.rows, np.array_split(np.arange(144), 7)))
@@ -113,7 +113,7 @@ def peak_memory(call):
 
 def test_a_large_sparse_graph_is_prepared_in_little_memory(rng):
     graph = grid(rng, 150, rng.random)
-    solver, peak = peak_memory(lambda: prepare(graph))
+    solver, peak = peak_memory(lambda: prepare_rows(graph))
     assert peak < 8 * len(graph) ** 2 / 40
     expected = shortest_paths(graph, sources=[5, 9000], method="dijkstra").distances
     np.testing.assert_allclose(solver.rows([5, 9000]), expected, rtol=1e-13)

@@ -1,95 +1,90 @@
-"""Start the method that was named, or the one that should be fastest."""
+"""Every cost and threshold behind the choice of a method. Costs are nanoseconds on one thread.
+
+The comment over each group names the benchmark rows that measure it again.
+"""
 
 import numpy as np
 
-from minplus.graph.weights import cast_exactly
-from minplus.paths.engine import Engine
-from minplus.paths.job import Job, mapping_pages
-from minplus.paths.methods.elimination.plan import eliminate, is_worth_trying
-from minplus.paths.methods.floyd_warshall import (
-    ClosedMatrix,
-    closing_cost,
-    floyd_warshall,
-    lanes_to_try,
-)
-from minplus.paths.methods.thinning import thin
-from minplus.paths.problem import FLOAT32, FLOAT64, INT64, Problem
-from minplus.runtime.infinity import infinity
-from minplus.runtime.memory import require_memory
+from minplus.graph.arcs import Arcs
 
 METHODS = ("auto", "floyd-warshall", "elimination", "dijkstra", "subcubic")
 
-_FEW_SOURCES = 12  # no preparation pays for fewer
-_THIN_FROM = 400  # nodes; a smaller matrix is closed faster than it is thinned
+# Small jobs: `python -m benchmarks paths small`, and `startup` for the time that Numba takes.
+SMALL_NODES = 128  # up to here, plain Floyd-Warshall is as quick as choosing something better
+NUMPY_PIVOT_COST = 3000.0  # one step of Floyd-Warshall in NumPy, besides its sums
+NUMPY_SUM_COST = 0.8
+INTERPRETED_ARC_COST = 1500.0  # one visit to an arc or a node by a kernel that runs as Python
+PATIENCE = 3e8  # what a kernel's work may cost in Python, in all, before Numba is loaded for it
+PATIENCE_WITH_NUMBA = 2e7  # the same, when only the kernel itself is left to load
+SURVEY_KERNEL_FROM = 2**19  # entries of a matrix
+
+# Memory beside the result, in bytes: the last column of `python -m benchmarks paths`.
+SPARE_SHARE = 0.2  # of the result
+SPARE_MEMORY = 2**24  # always allowed
+STORE_SPARE_MEMORY = 2**28  # for a table that goes to disk
+BLOCK_BYTES = 2**24  # of a block from `iter_distances`
+MAP_FROM = 2**24  # a result this large has its pages touched during serial work
+
+# Tasks: shorter ones cost more to hand out than they save, longer ones delay Ctrl-C.
+SHORT_TASK, LONG_TASK = 2e5, 4e6
+CHECKED_ENTRY_COST = 100.0  # overstated, to keep the temporary blocks small
+MARKED_ENTRY_COST = 30.0  # likewise, to note which entries of a matrix paths may use
+TRACED_NODE_COST = 20.0  # to grow a tree of paths
+STACK_ENTRIES = 2**16  # of the graphs of a stack that are closed at a time
+
+# Dijkstra: `python -m benchmarks paths single-Austin`, `python -m benchmarks tables cutoff`.
+FEW_SOURCES = 12  # no preparation pays for fewer
+HEAP_COST = 6.0  # for each node and each doubling of the graph
+LISTED_ARC_COST, MATRIX_ARC_COST = 2.5, 1.0
+COPIED_ENTRY_COST = 0.7  # of the result, its page fault included
+MOST_PROBES = 8  # searches that tell how much of the graph lies within a cutoff
+SOURCES_PER_PROBE = 32
+REVERSE_FROM = 2  # sources for each target: `python -m benchmarks tables shapes`
+
+# Floyd-Warshall: `python -m benchmarks paths euclidean integers`.
+SUM_COSTS = {"u1": 0.008, "u2": 0.016, "i4": 0.03, "f4": 0.055, "i8": 0.1, "f8": 0.1}
+CLOSED_ENTRY_COST = 3.0
+ONE_BLOCK = 320  # nodes; up to here, products cost more to set up than they save
+PIVOTS = 256  # the most that are closed at a time
+PRUNED_PARTS = 3  # halves would prune better, but the copy of one takes too much memory
+SPARSE_SHARE = 1 / 16  # of the pairs; a matrix with fewer arcs is read faster as a list
+
+# Thinning: `python -m benchmarks paths reals pr2392-squared`.
+THIN_FROM = 400  # nodes; a smaller matrix is closed faster than it is thinned
+LIGHT_ARCS = 12  # for each node, in the graph that bounds distances through the hub
+MOST_NEIGHBOURS = 24  # that may offer a detour
+KEPT_SHARE = 1 / 24  # of the matrix; with more arcs the dense method wins
+
+# Elimination: `python -m benchmarks paths Austin random-4000`, `python -m benchmarks tables`.
+LEAST_ELIMINATION_COST = 300_000.0
+ELIMINATED_ARC_COST = 350.0
+LINK_COST = 4.0  # to visit a link, once to contract and once to prune
+SWEPT_ARC_COST = 0.12  # for one source
+SWEPT_NODE_COST = 2.0  # for one source, its entry in the result included
+SELECTED_NODE_COST = 20.0  # to lay out a kept elimination for a new table
+DENSE_SHARE = 0.25  # once the least degree is this share of the nodes left, a matrix is faster
+MOST_GROWTH = 1.5  # links that multiply by more than this will go on multiplying
+LIGHT_DEGREE = 4  # removing such a node adds next to no arcs
+LIGHT_WORK = 20  # visits to each link; without a limit, a hub's list would be read over and over
+RISKED_SHARE = 0.4  # of the rival's time, that may go on an attempt that could fail
+FEWEST_ROUNDS = 8  # of Bellman-Ford on a sparse core
+NARROW_CORE = 256  # nodes; a smaller core is not worth a try in narrow lanes
+MOST_GROUPED = 64  # batches
+MOST_ARCS_PER_TARGET = 400  # that the way down to one more target adds, on road networks
+GROUP_BYTES = 2**19  # of labels that are swept before any is written out; they stay in cache
 
 
-def _dense_lanes(problem: Problem, job: Job) -> list[np.dtype]:
-    is_single = problem.is_exact_in_float32 or (
-        job.dtype == FLOAT32 and problem.may_round_to_float32
-    )
-    last = FLOAT32 if is_single else problem.number
-    if not problem.is_exact or not problem.is_nonnegative or problem.columns == 0:
-        return [last]
-    row = problem.searches.row(problem.columns // 2)
-    return lanes_to_try(problem, float(row[row != infinity(row.dtype)].max()), last)
+def search_cost(arcs: Arcs) -> float:
+    """One Dijkstra search of the whole graph."""
+    arc_cost = MATRIX_ARC_COST if arcs.is_matrix else LISTED_ARC_COST
+    return HEAP_COST * arcs.size * arcs.size.bit_length() + arc_cost * len(arcs.weights)
 
 
-def _subcubic(problem: Problem, job: Job) -> Engine:
-    from minplus.paths.methods.subcubic import clustered_distances
-
-    arcs = problem.arcs
-    if arcs.size > problem.columns and not (job.clusters is None and job.factors is None):
-        raise ValueError("clusters= and factors= cannot describe a graph with no_through nodes")
-    require_memory(16 * arcs.size**2, f'method="subcubic" on {arcs.size} nodes')
-    weights = arcs.with_weights(cast_exactly(arcs.weights, INT64, "a weight")).to_matrix()
-    potentials = np.zeros(arcs.size) if problem.is_nonnegative else problem.potentials
-    distances = clustered_distances(
-        weights,
-        potentials.astype(np.int64),
-        clusters=job.clusters,
-        factors=job.factors,
-        threads=job.threads,
-        progress=job.progress,
-    )
-    return ClosedMatrix("subcubic", np.ascontiguousarray(distances), infinity(INT64))
+def closing_cost(size: int, lane: np.dtype) -> float:
+    """Floyd-Warshall on that many nodes."""
+    return size**3 * SUM_COSTS[lane.str[1:]] + CLOSED_ENTRY_COST * size**2
 
 
-def _fastest(problem: Problem, job: Job) -> tuple[Problem, Engine]:
-    size = problem.arcs.size
-    if job.rows < min(_FEW_SOURCES, problem.columns) or size == 0:
-        return problem, problem.searches
-    if problem.arcs.is_matrix and size >= _THIN_FROM and job.rows >= 4 * _FEW_SOURCES:
-        problem = thin(problem, job.threads)
-
-    search_cost, dense_cost = job.rows * problem.searches.row_cost, np.inf
-    lanes = [FLOAT64]
-    has_room = job.host is not None or size * size * job.dtype.itemsize <= job.spare_memory
-    if has_room and closing_cost(size, np.dtype(np.uint8)) < search_cost:
-        lanes = _dense_lanes(problem, job)
-        dense_cost = closing_cost(size, lanes[0])
-    rival = min(search_cost, dense_cost)
-    is_sparse = problem.arc_count < size * size / 16
-    if is_sparse and is_worth_trying(problem, job, rival):
-        with mapping_pages(job):
-            sweeper = eliminate(problem, job, rival)
-        if sweeper is not None:
-            return problem, sweeper
-    if dense_cost < search_cost:
-        return problem, floyd_warshall(problem.arcs, lanes, job.threads, job.progress, job.host)
-    return problem, problem.searches
-
-
-def start(problem: Problem, method: str, job: Job) -> tuple[Problem, Engine]:
-    """Do a method's work on the whole graph. The problem returned may have fewer arcs."""
-    if method == "auto":
-        return _fastest(problem, job)
-    if method == "dijkstra":
-        return problem, problem.searches
-    if method == "subcubic":
-        return problem, _subcubic(problem, job)
-    if method == "elimination":
-        sweeper = eliminate(problem, job)
-        assert sweeper is not None  # it has no rival
-        return problem, sweeper
-    lanes = _dense_lanes(problem, job)
-    return problem, floyd_warshall(problem.arcs, lanes, job.threads, job.progress, job.host)
+def elimination_may_pay(arc_count: int, rival: float, threads: int) -> bool:
+    """Whether its fixed, serial costs are small beside `rival`, which is parallel work."""
+    return LEAST_ELIMINATION_COST + ELIMINATED_ARC_COST * arc_count < RISKED_SHARE * rival / threads

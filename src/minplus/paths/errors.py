@@ -15,12 +15,13 @@ class NegativeCycleError(ValueError):
     the graph has a negative cycle: 'a' -> 'b' -> 'a'
     """
 
-    def __init__(self, cycle: Iterable[Hashable]) -> None:
+    def __init__(self, cycle: Iterable[Hashable], graph: str = "the graph") -> None:
         self.cycle = list(cycle)
+        self._graph = graph
         steps = [repr(label) for label in self.cycle[:_LABELS_SHOWN]]
         if len(self.cycle) > _LABELS_SHOWN:
             steps.append(f"({len(self.cycle) - _LABELS_SHOWN} more)")
-        super().__init__(f"the graph has a negative cycle: {' -> '.join(steps + steps[:1])}")
+        super().__init__(f"{graph} has a negative cycle: {' -> '.join(steps + steps[:1])}")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return NegativeCycleError, (self.cycle,)
+        return NegativeCycleError, (self.cycle, self._graph)

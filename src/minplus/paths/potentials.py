@@ -11,16 +11,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minplus.graph.arcs import Arcs
-from minplus.runtime.jit import inline, kernel
+from minplus.paths.arc_arrays import ArcArrays
+from minplus.paths.portable import Portable
 
 _LIMB_BITS = 30
 _LIMB_MASK = 2**_LIMB_BITS - 1
 _MANTISSA_BITS = 54  # one more than float64 has, to hold half a unit in the last place
 _ARCS_PER_CALL = 2**22
 _WEIGHTS_AT_ONCE = 2**18
+_USUAL_VISITS = 12  # to each arc, counting the work on limbs
 _UNFINISHED, _SETTLED = -1, -2  # any other outcome is a node on a negative cycle
 _OUTSIDE = -1  # the level of a node that is not in the tree
 _NEXT, _PREVIOUS, _LEVEL, _PARENT, _QUEUE, _QUEUED = range(6)
+_LEFT, _ENTERED, _SCANNED = range(3)
 
 
 class Potentials(NamedTuple):
@@ -29,13 +32,28 @@ class Potentials(NamedTuple):
     cycle: list[int]
     values: np.ndarray
     limbs: np.ndarray
+    scanned: int  # arcs, as a measure of the work
 
     def as_integers(self) -> np.ndarray:
         """The exact values, for whole weights and values that fit in int64."""
         return -(self.limbs[:, :3] << _LIMB_BITS * np.arange(3)).sum(axis=1)
 
 
-@inline
+class _Reading(NamedTuple):
+    """How a weight becomes a fixed-point number; see `find_potentials`."""
+
+    lowest_bit: int  # the exponent of a depth's last bit
+    half_unit: int  # half a unit in the last place of a weight; 0 for whole numbers
+    margin: float
+
+
+class _Search(NamedTuple):
+    limbs: np.ndarray  # (nodes + 1, limbs): each depth, lowest limb first, and a spare row
+    depths: np.ndarray  # (nodes,): the same rounded, to dismiss most arcs fast
+    tree: np.ndarray  # (6, nodes + 1), in the rows named above
+    counts: np.ndarray  # of the nodes that have left the queue, that have entered it, and of arcs
+
+
 def _fixed_point(weight: Any, lowest_bit: int, half_unit: int, margin: float) -> tuple[Any, int]:
     """The weight as a mantissa, and its shift above the lowest bit of a depth."""
     if half_unit == 0 or weight == 0:
@@ -49,7 +67,6 @@ def _fixed_point(weight: Any, lowest_bit: int, half_unit: int, margin: float) ->
     return mantissa, exponent - _MANTISSA_BITS - lowest_bit
 
 
-@inline
 def _is_deeper(limbs: np.ndarray, tail: int, head: int, mantissa: int, shift: int) -> bool:
     """Put the tail's depth less the weight in the spare last row; compare it with the head's."""
     first, offset = shift // _LIMB_BITS, shift % _LIMB_BITS
@@ -66,7 +83,6 @@ def _is_deeper(limbs: np.ndarray, tail: int, head: int, mantissa: int, shift: in
     return carry >= 0 and difference > 0
 
 
-@inline
 def _move_under(tree: np.ndarray, node: int, parent: int) -> bool:
     """Drop the node's descendants and hang it under `parent`; False if that closes a cycle."""
     tree[_PARENT, node] = parent
@@ -89,30 +105,25 @@ def _move_under(tree: np.ndarray, node: int, parent: int) -> bool:
     return True
 
 
-@kernel
-def _deepen(
-    arcs: tuple[np.ndarray, np.ndarray, np.ndarray],
-    absent: Any,
-    reading: tuple[int, int, float],
-    limbs: np.ndarray,
-    depths: np.ndarray,
-    tree: np.ndarray,
-    queue_ends: np.ndarray,
-) -> int:
-    """Scan a bounded number of arcs. `depths` are the limbs rounded, to dismiss most arcs fast."""
-    offsets, heads, weights = arcs
+def _deepen(arcs: ArcArrays, reading: _Reading, search: _Search) -> int:
+    """Scan a bounded number of arcs, and advance `search`; call again while it is _UNFINISHED.
+
+    Otherwise it returns _SETTLED, or a node whose parents lead round a negative cycle.
+    """
+    offsets, heads, weights, absent = arcs
     lowest_bit, half_unit, margin = reading
+    limbs, depths, tree, counts = search
     size = len(depths)
-    scanned = 0
-    while queue_ends[0] < queue_ends[1]:
-        if scanned > _ARCS_PER_CALL:
+    pause_at = counts[_LEFT] + counts[_SCANNED] + _ARCS_PER_CALL
+    while counts[_LEFT] < counts[_ENTERED]:
+        if counts[_LEFT] + counts[_SCANNED] > pause_at:
             return _UNFINISHED
-        tail = tree[_QUEUE, queue_ends[0] % size]
-        queue_ends[0] += 1
+        tail = tree[_QUEUE, counts[_LEFT] % size]
+        counts[_LEFT] += 1
         tree[_QUEUED, tail] = False
         if tree[_LEVEL, tail] == _OUTSIDE:
             continue
-        scanned += offsets[tail + 1] - offsets[tail] + 1
+        counts[_SCANNED] += offsets[tail + 1] - offsets[tail]
         for arc in range(offsets[tail], offsets[tail + 1]):
             head = heads[arc] if len(heads) else arc - offsets[tail]
             weight = weights[arc]
@@ -129,12 +140,15 @@ def _deepen(
             depths[head] = 0.0
             for limb in range(limbs.shape[1]):
                 limbs[head, limb] = limbs[-1, limb]
-                depths[head] += math.ldexp(float(limbs[-1, limb]), lowest_bit + limb * _LIMB_BITS)
+                depths[head] += np.ldexp(float(limbs[-1, limb]), lowest_bit + limb * _LIMB_BITS)
             if not tree[_QUEUED, head]:
                 tree[_QUEUED, head] = True
-                tree[_QUEUE, queue_ends[1] % size] = head
-                queue_ends[1] += 1
+                tree[_QUEUE, counts[_ENTERED] % size] = head
+                counts[_ENTERED] += 1
     return _SETTLED
+
+
+_DEEPEN = Portable(_deepen, _fixed_point, _is_deeper, _move_under)
 
 
 def _exponent_range(weights: np.ndarray) -> tuple[int, int]:
@@ -162,22 +176,23 @@ def find_potentials(arcs: Arcs, precision: int | None, margin: float = 0.0) -> P
         lowest_bit, half_unit = lowest - _MANTISSA_BITS, 2 ** (_MANTISSA_BITS - precision - 1)
     limb_count = (highest_bit - lowest_bit + size.bit_length()) // _LIMB_BITS + 2
     limbs = np.zeros((size + 1, limb_count), np.int64)
-    depths = np.zeros(size)
 
     # The tree is a ring in preorder. Every node starts as a child of an extra root.
     nodes = np.arange(size + 1)
     tree = np.ones((6, size + 1), np.int64)
     tree[_NEXT], tree[_PREVIOUS], tree[_QUEUE] = np.roll(nodes, -1), np.roll(nodes, 1), nodes
     tree[_LEVEL, size] = 0
-    queue_ends = np.array([0, size])
+    search = _Search(limbs, np.zeros(size), tree, np.array([0, size, 0]))
 
     outcome = _UNFINISHED
-    reading = (lowest_bit, half_unit, margin)
+    reading, visits = _Reading(lowest_bit, half_unit, margin), _USUAL_VISITS * len(arcs.weights)
     while outcome == _UNFINISHED:
-        outcome = _deepen(arcs.arrays, arcs.absent, reading, limbs, depths, tree, queue_ends)
+        outcome = _DEEPEN(visits + size, ArcArrays.of(arcs), reading, search)
     cycle = [] if outcome == _SETTLED else [outcome]
     while cycle and (parent := int(tree[_PARENT, cycle[-1]])) != outcome:
         cycle.append(parent)
     cycle.reverse()
     first = cycle.index(min(cycle)) if cycle else 0
-    return Potentials(cycle[first:] + cycle[:first], -depths, limbs[:size])
+    return Potentials(
+        cycle[first:] + cycle[:first], -search.depths, limbs[:size], int(search.counts[_SCANNED])
+    )

@@ -10,10 +10,9 @@ import numpy as np
 from minplus.graph.arcs import Arcs
 from minplus.graph.graph import Graph
 from minplus.graph.weights import cast_exactly
+from minplus.paths import choice
 from minplus.paths.errors import NegativeCycleError
-from minplus.paths.methods.dijkstra import Dijkstra
 from minplus.paths.potentials import Potentials, find_potentials
-from minplus.paths.routes import Routes
 from minplus.paths.survey import survey
 from minplus.runtime.infinity import infinity
 from minplus.runtime.lanes import lane_absent
@@ -23,9 +22,13 @@ INTEGER_LIMIT = (
     "integer distances are computed only below 2**61 in size; pass the weights as floats"
 )
 
-_EXACT_IN_FLOAT64 = 2**51  # leaves room to add a few distances
-_SPARSE_SHARE = 1 / 16  # a matrix with fewer arcs is read faster as a list
-_LARGEST = {FLOAT32: float(np.finfo(FLOAT32).max) / 8, FLOAT64: float(np.finfo(FLOAT64).max) / 8}
+EXACT_IN_FLOAT64 = 2**51  # leaves room to add a few distances
+LARGEST = {FLOAT32: float(np.finfo(FLOAT32).max) / 8, FLOAT64: float(np.finfo(FLOAT64).max) / 8}
+
+
+def rounding_margin(size: int, lane: np.dtype) -> float:
+    """The most that a method's additions can be out, as a share of the weights added."""
+    return 2 * (size + 1) * float(np.finfo(lane).eps)
 
 
 def _split(arcs: Arcs, no_through: np.ndarray) -> tuple[Arcs, np.ndarray]:
@@ -33,7 +36,9 @@ def _split(arcs: Arcs, no_through: np.ndarray) -> tuple[Arcs, np.ndarray]:
     starts = np.arange(arcs.size)
     extra = int(no_through.sum())
     starts[no_through] = arcs.size + np.arange(extra)
-    return Arcs.from_list(arcs.size + extra, starts[arcs.tails()], arcs.heads, arcs.weights), starts
+    tails = starts[arcs.tails()]
+    split = Arcs.from_list(arcs.size + extra, tails, arcs.heads, arcs.weights, arcs.attributes)
+    return split, starts
 
 
 class Problem:
@@ -47,7 +52,12 @@ class Problem:
       are reweighted by `potentials`.
     - If a float cycle is within rounding of 0, a method could gain a little on each lap, and
       Floyd-Warshall can double its laps at every step. The weights are then `is_inflated`.
+
+    Paths are traced over `given`. If `usable` is not empty, it has a bit for each of those arcs.
     """
+
+    usable = np.empty((0, 0), np.uint8)
+    scanned = 0  # arcs, to find the potentials
 
     def __init__(self, graph: Graph, directed: bool, threads: int, as_integers: bool) -> None:
         arcs = graph.arcs if directed else graph.arcs.both_ways()
@@ -63,11 +73,11 @@ class Problem:
         self._source_type = arcs.weights.dtype
         surveyed = arcs if arcs.is_matrix else _in_type(arcs, FLOAT64)
         self.arc_count, self.has_negative, is_whole, self.bound = survey(surveyed, threads)
-        self.is_exact = self.is_integer or (is_whole and self.bound < _EXACT_IN_FLOAT64)
-        self.number = INT64 if self.is_integer and self.bound >= _EXACT_IN_FLOAT64 else FLOAT64
+        self.is_exact = self.is_integer or (is_whole and self.bound < EXACT_IN_FLOAT64)
+        self.number = INT64 if self.is_integer and self.bound >= EXACT_IN_FLOAT64 else FLOAT64
         if self.number == INT64:
             arcs = _in_type(arcs, INT64)
-        elif self.arc_count > _SPARSE_SHARE * arcs.size**2:
+        elif self.arc_count > choice.SPARSE_SHARE * arcs.size**2:
             arcs = surveyed
         else:
             arcs = _in_type(surveyed, FLOAT64)
@@ -84,6 +94,7 @@ class Problem:
 
     def _potentials_or_raise(self, precision: int | None) -> Potentials:
         found = find_potentials(self.given, precision)
+        self.scanned = found.scanned
         if found.cycle:
             raise NegativeCycleError(self.labels.at(found.cycle))
         return found
@@ -99,40 +110,39 @@ class Problem:
             weights = np.minimum(weights, lane_absent(INT64) - rise) + rise
         self.arcs = self.given.with_weights(np.minimum(weights, lane_absent(INT64)))
 
-    def _margin(self, lane: np.dtype) -> float:
-        """The most that a method's additions can be out, as a share of the weights added."""
-        return 2 * (self.arcs.size + 1) * float(np.finfo(lane).eps)
-
     def _tame_float_cycles(self) -> None:
         source = np.finfo(self._source_type)
-        found = find_potentials(self.given, source.nmant + 1, self._margin(FLOAT64))
+        found = find_potentials(
+            self.given, source.nmant + 1, rounding_margin(self.arcs.size, FLOAT64)
+        )
         if found.cycle:
             found = self._potentials_or_raise(source.nmant + 1)
             self.is_inflated = True
-        if self.bound >= _LARGEST[FLOAT64]:
+        if self.bound >= LARGEST[FLOAT64]:
             raise OverflowError("sums of these weights, some negative, could overflow float64")
         self.potentials = found.values
         if self.is_inflated:
             self.given = _in_type(self.given, FLOAT64)
-            rise = np.abs(self.given.weights) * (self._margin(FLOAT64) + float(source.eps))
+            rise = np.abs(self.given.weights) * (
+                rounding_margin(self.arcs.size, FLOAT64) + float(source.eps)
+            )
             self.arcs = self.given.with_weights(self.given.weights + rise)
 
     def with_arcs(self, arcs: Arcs) -> Problem:
         """The problem on a float64 list of some of its arcs; it must not have been reweighted."""
         other = copy.copy(self)
-        for cached in ("searches", "routes"):
-            vars(other).pop(cached, None)
         other.given = other.arcs = arcs
         other.arc_count, _, _, other.bound = survey(arcs, 1)
         return other
 
-    @cached_property
-    def searches(self) -> Dijkstra:
-        return Dijkstra(self.arcs, self.potentials[: 0 if self.is_nonnegative else None])
+    @property
+    def has_split_nodes(self) -> bool:
+        return self.arcs.size > self.columns
 
-    @cached_property
-    def routes(self) -> Routes:
-        return Routes(self.given, self.starts, self.number)
+    @property
+    def search_potentials(self) -> np.ndarray:
+        """The potentials of `arcs`, in `number`; empty if no weight is negative."""
+        return self.potentials[: 0 if self.is_nonnegative else None]
 
     def listed_arcs(self) -> Arcs:
         """`arcs` as a list with weights of type `number`."""
@@ -155,16 +165,28 @@ class Problem:
     @cached_property
     def may_round_to_float32(self) -> bool:
         """Whether float32 sums differ from the true distances by rounding alone."""
-        if self.is_integer or self.is_inflated or self.bound >= _LARGEST[FLOAT32]:
+        if self.is_integer or self.is_inflated or self.bound >= LARGEST[FLOAT32]:
             return False
         return not (
-            self.has_negative and find_potentials(self.arcs, 24, self._margin(FLOAT32)).cycle
+            self.has_negative
+            and find_potentials(self.arcs, 24, rounding_margin(self.arcs.size, FLOAT32)).cycle
         )
+
+    def likely_lane(self, dtype: np.dtype) -> np.dtype:
+        """A guess, without any search, at the type in which Floyd-Warshall would add."""
+        if self.is_exact and self.is_nonnegative and self.number == FLOAT64:
+            return np.dtype(np.uint16 if self.bound < 2**10 * self.columns else np.int32)
+        return FLOAT32 if self.is_exact_in_float32 or dtype == FLOAT32 else self.number
 
     @property
     def may_overflow(self) -> bool:
         """Whether a distance could be so large that a method takes it for unreachable."""
-        return self.bound >= (2**60 if self.number == INT64 else _LARGEST[FLOAT64])
+        return self.bound >= (2**60 if self.number == INT64 else LARGEST[FLOAT64])
+
+    @property
+    def needs_whole_rows(self) -> bool:
+        """Whether a method's distances must be checked or corrected, which takes all of a row."""
+        return self.may_overflow or self.is_inflated or (self.number == INT64 and self.has_negative)
 
     def surely_fits(self, dtype: np.dtype) -> bool:
         """Whether a method's distances can be stored in this type unchecked and uncorrected."""
@@ -173,7 +195,7 @@ class Problem:
         if dtype.kind == "i":
             return self.bound < infinity(dtype)
         return self.bound < (
-            2 ** (np.finfo(dtype).nmant + 1) if self.is_integer else _LARGEST[dtype]
+            2 ** (np.finfo(dtype).nmant + 1) if self.is_integer else LARGEST[dtype]
         )
 
 

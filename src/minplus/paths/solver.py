@@ -1,154 +1,189 @@
-"""Do the work that a graph needs once, then write any of its rows of distances."""
+"""Step 3: fill a table, a block of rows at a time, and correct what the method left to correct."""
 
-from __future__ import annotations
-
+import math
+from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 
-from minplus.graph.graph import Graph, node_indices
-from minplus.graph.inputs import as_graph
-from minplus.graph.weights import cast_exactly, result_type
-from minplus.paths.choice import METHODS, start
-from minplus.paths.job import Job, for_row_blocks
-from minplus.paths.problem import INT64, INTEGER_LIMIT, Problem
-from minplus.paths.routes import Routes
-from minplus.runtime.arrays import check_choice
+from minplus.graph.graph import node_indices
+from minplus.graph.weights import cast_exactly
+from minplus.paths import choice
+from minplus.paths.blocks import Table, empty_table, for_row_blocks, ranges
+from minplus.paths.corrections import correct
+from minplus.paths.problem import INT64, Problem
+from minplus.paths.request import Request
+from minplus.paths.routes import add_along, grow_tree
+from minplus.paths.totals import empty_totals, tally_rows
 from minplus.runtime.infinity import infinity
-from minplus.runtime.memory import require_memory
 from minplus.runtime.threads import thread_count
 
-_CHUNKED_SPARE_MEMORY = 2**28
-# A graph never changes, so what was worked out for it stays true while it lives.
-_PROBLEMS: WeakKeyDictionary[Graph, dict[tuple[bool, bool], Problem]] = WeakKeyDictionary()
+
+def first_beyond(cutoff: float, absent: Any) -> Any:
+    """The least value that is over the cutoff, in the type of `absent` and no greater than it."""
+    kind = type(absent)
+    if cutoff >= absent.item():
+        return absent
+    if absent.dtype.kind != "f":
+        return kind(math.floor(cutoff) + 1)
+    with np.errstate(over="ignore"):
+        nearest = kind(cutoff)
+        return nearest if float(nearest) > cutoff else np.nextafter(nearest, absent)
 
 
-def _problem(graph: Graph, directed: bool, as_integers: bool, threads: int) -> Problem:
-    known = _PROBLEMS.setdefault(graph, {})
-    if (directed, as_integers) not in known:
-        known[directed, as_integers] = Problem(graph, directed, threads, as_integers)
-    return known[directed, as_integers]
+def narrowed(distances: np.ndarray, dtype: np.dtype, is_integer: bool) -> np.ndarray:
+    """The distances in the result's type; for those of integers, rounding counts as an error."""
+    exact = cast_exactly(distances, INT64, "a distance") if is_integer else distances
+    return cast_exactly(exact, dtype, "a distance")
 
 
-def pose(graph: Graph, directed: bool, method: str, dtype: np.dtype, threads: int) -> Problem:
-    """The graph as a problem; raises on a negative cycle, or weights that the request rules out."""
-    directed = bool(directed) and graph.directed
-    posed = _problem(graph, directed, False, threads)
-    if posed.is_exact or (dtype.kind == "f" and method != "subcubic"):
-        return posed
-    weights = posed.given.weights
-    if (fractions := weights[weights != np.floor(weights)]).size:
-        needs = 'method="subcubic"' if method == "subcubic" else f"dtype={dtype}"
-        raise ValueError(f"{needs} needs whole numbers as weights, but one is {fractions[0]}")
-    return _problem(graph, directed, True, threads)
+class Solver(ABC):
+    """A graph made ready for one method and one set of targets.
 
+    It can be pickled, and shared between threads. A method supplies `write`, for the columns in
+    `ends` (None for all the caller's nodes) and with no path beyond `cutoff`.
+    """
 
-def empty_rows(rows: int, columns: int, dtype: np.dtype, what: str = "distances") -> np.ndarray:
-    require_memory(
-        rows * columns * dtype.itemsize,
-        f"a table of {rows} x {columns} {what}",
-        "ask for fewer rows with sources=, or for smaller entries with dtype=np.float32",
-    )
-    return np.empty((rows, columns), dtype)
+    method: str
+    row_cost: float  # rough nanoseconds for one row on one thread
+    batch = 1  # rows that are computed together
+    carries_attributes = False  # whether `write` sums them; if not, they are traced afterwards
+    cuts_exactly = False  # whether all the nodes of a path within the cutoff are sure to be so too
 
+    def __init__(self, problem: Problem, request: Request, is_reversed: bool = False) -> None:
+        """A solver that `is_reversed` finds columns, and serves the request's own sources only."""
+        self.problem, self.dtype, self.is_reversed = problem, request.dtype, is_reversed
+        self._along, self._asked_cutoff = request.along, request.cutoff
+        self._columns = request.sources if is_reversed else request.targets
+        self.width = problem.columns if self._columns is None else len(self._columns)
+        is_traced = bool(request.along) and not self.carries_attributes
+        self._takes_whole_rows = problem.needs_whole_rows or is_traced
+        self.is_direct = problem.surely_fits(self.dtype) and not self._takes_whole_rows
+        self.ends = None if self._takes_whole_rows else self._columns
+        if is_reversed:
+            self.ends = problem.starts[request.sources]
+        may_cut = self.cuts_exactly and not (problem.needs_whole_rows or problem.has_negative)
+        self.cutoff = request.cutoff if may_cut or not self._takes_whole_rows else math.inf
 
-class Solver:
-    """A graph made ready for one method. It can be pickled, and shared between threads."""
+    def workspace(self) -> Any:
+        """Scratch memory for one thread."""
+        return None
 
-    def __init__(self, problem: Problem, method: str, job: Job) -> None:
-        self.dtype = job.dtype
-        self.problem, self._engine = start(problem, method, job)
-        self.method = self._engine.method
-        self._is_direct = self.problem.surely_fits(job.dtype)
+    @abstractmethod
+    def write(self, starts: np.ndarray, out: Table, workspace: Any) -> None:
+        """Fill a row from each start: `infinity`, and NaN for attributes, where there is no path."""
+
+    def tally(self, sources: np.ndarray, totals: np.ndarray, workspace: Any) -> None:
+        """Summarise each source's row. A method may do so without writing the rows."""
+        step = max(choice.BLOCK_BYTES // (64 * self.width + 1), self.batch)
+        for first in range(0, len(sources), step):
+            some = sources[first : first + step]
+            block = np.empty((len(some), self.width))
+            self._fill_block(some, [block], workspace)
+            tally_rows(block, totals[first : first + step])
 
     @property
     def labels(self) -> tuple[Hashable, ...]:
+        """All the nodes of the graph."""
         return self.problem.labels.as_tuple
 
     def rows(self, source_indices: ArrayLike, threads: int | None = None) -> np.ndarray:
         """The distances from the nodes at these positions, a row for each."""
         sources = node_indices(source_indices, "source_indices", self.problem.columns)
-        out = empty_rows(len(sources), self.problem.columns, self.dtype)
-        self.write(sources, out, thread_count(threads))
-        return out
+        table = empty_table((len(sources), self.width), self.dtype, len(self._along))
+        self._fill(sources, table, self.workspaces(), thread_count(threads), False)
+        return table[0]
 
-    def write(
-        self, sources: np.ndarray, out: np.ndarray, threads: int, progress: bool = False
+    def workspaces(self) -> dict[int, Any]:
+        """Scratch memory by worker, made on demand; several calls of `fill` may share it."""
+        return defaultdict(self.workspace)
+
+    def fill(
+        self, request: Request, table: Table, workspaces: dict[int, Any] | None = None
     ) -> None:
-        problem, engine = self.problem, self._engine
-        workspaces: dict[int, Any] = {}
+        """Write the table of the solver's request, or of one that differs in its sources."""
+        nodes = request.targets if self.is_reversed else request.sources
+        assert nodes is not None
+        spaces = self.workspaces() if workspaces is None else workspaces
+        self._fill(nodes, table, spaces, request.threads, request.progress)
+
+    def _fill(
+        self, nodes: np.ndarray, table: Table, spaces: dict[int, Any], threads: int, progress: bool
+    ) -> None:
+        def task(rows: slice, worker: int) -> None:
+            own = nodes[rows]
+            if self.is_reversed:
+                block = np.empty((len(own), self.width), self.dtype)
+                self._fill_block(own, [block], spaces[worker])
+                table[0][:, rows] = block.T
+            else:
+                self._fill_block(own, [array[rows] for array in table], spaces[worker])
+
+        written = self.problem.columns if self._takes_whole_rows else self.width
+        row_cost = self.row_cost + (0 if self.is_direct else choice.CHECKED_ENTRY_COST * written)
+        for_row_blocks(task, len(nodes), row_cost, self.batch, threads, progress)
+
+    def summarise(self, sources: np.ndarray, threads: int, progress: bool) -> np.ndarray:
+        """The totals of each source's row; the solver's type must be float64."""
+        totals, spaces = empty_totals(len(sources)), self.workspaces()
 
         def task(rows: slice, worker: int) -> None:
-            if worker not in workspaces:
-                workspaces[worker] = engine.workspace()
-            target, own = out[rows], sources[rows]
-            block = target if self._is_direct else np.empty(target.shape, problem.number)
-            engine.write(problem.starts[own], block, workspaces[worker])
-            if problem.arcs.size > problem.columns:
-                block[np.arange(len(own)), own] = 0  # a split node is not its own start
-            if not self._is_direct:
-                self._correct(own, block)
-                if problem.is_integer:  # so that rounding them counts as an error
-                    block = cast_exactly(block, INT64, "a distance")
-                target[:] = cast_exactly(block, self.dtype, "a distance")
+            self.tally(sources[rows], totals[rows], spaces[worker])
 
-        row_cost = engine.row_cost if self._is_direct else engine.row_cost + 100.0 * out.shape[1]
-        for_row_blocks(task, len(sources), row_cost, engine.batch, threads, progress)
+        for_row_blocks(task, len(sources), self.row_cost, self.batch, threads, progress)
+        return totals
 
-    def _correct(self, sources: np.ndarray, block: np.ndarray) -> None:
-        """Check for overflow, and undo what the problem did to its weights."""
+    @cached_property
+    def _sorted_columns(self) -> tuple[np.ndarray, np.ndarray]:
+        assert self._columns is not None
+        order = np.argsort(self._columns)
+        return order, self._columns[order]
+
+    def own_cells(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and columns at which these nodes meet themselves."""
+        if self._columns is None:
+            return np.arange(len(nodes)), nodes
+        order, columns = self._sorted_columns
+        firsts = np.searchsorted(columns, nodes)
+        counts = np.searchsorted(columns, nodes, "right") - firsts
+        return np.repeat(np.arange(len(nodes)), counts), order[ranges(firsts, counts)]
+
+    def _fill_block(self, nodes: np.ndarray, out: Table, workspace: Any) -> None:
         problem = self.problem
-        reached = block != infinity(block.dtype)
-        if problem.may_overflow and not reached.all():
-            self._require_closed(sources, reached)
-        if problem.is_inflated:
-            routes = Routes(problem.arcs, problem.starts, problem.number)
-            for source, row in zip(sources, block, strict=True):
-                routes.add_again(source, row, problem.given.weights)
-        elif problem.number == INT64 and problem.has_negative:
-            potentials = problem.potentials
-            shift = potentials[: problem.columns] - potentials[problem.starts[sources], None]
-            shift[np.arange(len(sources)), sources] = 0
-            np.add(block, shift, out=block, where=reached)
+        if self._takes_whole_rows:
+            distances = self._from_whole_rows(nodes, out[1:], workspace)
+        else:
+            distances = out[0] if self.is_direct else np.empty(out[0].shape, problem.number)
+            block = [distances, *out[1:]]
+            self.write(nodes if self.is_reversed else problem.starts[nodes], block, workspace)
+            if problem.has_split_nodes:  # such a node is not its own start
+                cells = self.own_cells(nodes)
+                for array in block:
+                    array[cells] = 0
+        if distances is not out[0]:
+            out[0][:] = narrowed(distances, self.dtype, problem.is_integer)
 
-    def _require_closed(self, sources: np.ndarray, reached: np.ndarray) -> None:
-        """An arc from a reached node to an unreached one shows that a distance overflowed."""
+    def _from_whole_rows(self, sources: np.ndarray, sums: Table, workspace: Any) -> np.ndarray:
+        """Find every node's distance, trace the attributes into `sums`, and only then select."""
         problem = self.problem
-        arcs = problem.arcs.listed()
-        tails = arcs.tails()
-        for source, row in zip(sources, reached, strict=True):
-            flags = np.zeros(arcs.size, bool)
-            flags[: problem.columns] = row
-            flags[problem.starts[source]] = True
-            if (flags[tails] & ~flags[arcs.heads]).any():
-                is_integer = problem.number == INT64
-                raise OverflowError(INTEGER_LIMIT if is_integer else "a distance overflows float64")
-
-
-def prepare(
-    graph: Any,
-    *,
-    directed: bool = True,
-    method: str = "auto",
-    dtype: DTypeLike | None = None,
-    threads: int | None = None,
-) -> Solver:
-    """A solver for callers that will ask for all rows, a few at a time.
-
-    The arguments are those of `shortest_paths`. A sparse graph takes far less than n² memory.
-
-    >>> prepare([[0, 2], [5, 0]]).rows([1])
-    array([[5., 0.]])
-    """
-    check_choice("method", method, METHODS)
-    threads = thread_count(threads)
-    graph, is_borrowed = as_graph(graph)
-    if is_borrowed:
-        graph = Graph.from_matrix(graph.arcs.matrix, graph.labels)
-    chosen = result_type(graph.arcs.weights.dtype, dtype)
-    problem = pose(graph, directed, method, chosen, threads)
-    spare = max(_CHUNKED_SPARE_MEMORY, 2 * problem.arcs.weights.nbytes)
-    return Solver(problem, method, Job(len(graph), chosen, threads, spare))
+        rows = np.empty((len(sources), problem.columns), problem.number)
+        self.write(problem.starts[sources], [rows], workspace)
+        rows[np.arange(len(sources)), sources] = 0
+        correct(problem, sources, rows)
+        columns = slice(None) if self._columns is None else self._columns
+        totals = np.empty(problem.columns)
+        for index in range(len(sources) if sums else 0):
+            tree = grow_tree(problem, problem.given, sources[index], rows[index])
+            for name, array in zip(self._along, sums, strict=True):
+                add_along(tree, problem.given.attributes[name], totals)
+                array[index] = totals[columns]
+        rows, absent = rows[:, columns], infinity(rows.dtype)
+        beyond = rows >= first_beyond(self._asked_cutoff, absent)
+        rows[beyond] = absent
+        for array in sums:
+            array[beyond] = np.nan
+        return rows

@@ -1,16 +1,14 @@
-"""One pass over the weights, to learn which number types can hold their sums."""
+"""Look over the weights, to learn which number types can hold their sums."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from minplus.graph.arcs import Arcs
-from minplus.runtime import vector as vec
-from minplus.runtime.jit import kernel
+from minplus.paths import choice
 from minplus.runtime.threads import run_tasks
 
 _WEIGHTS_PER_TASK = 2**20
-_ROUNDER = 1.5 * 2**52  # adding it drops the fraction of any number below 2**51
 
 
 class Survey(NamedTuple):
@@ -20,42 +18,38 @@ class Survey(NamedTuple):
     bound: float  # no path without repeated nodes is further from 0
 
 
-@kernel
-def _survey_rows(offsets: np.ndarray, weights: np.ndarray, absent: Any, found: np.ndarray) -> None:
-    width = vec.lanes(found, 2)
-    padding = vec.splat(weights, absent, width)
-    zero = vec.splat(found, 0, width)
-    lowest = zero
-    count = fractions = 0
-    bound = 0.0
-    for node in range(len(offsets) - 1):
-        largest = zero
-        stop = offsets[node + 1]
-        for arc in range(offsets[node], stop, width):
-            if arc + width <= stop:
-                loaded = vec.load(weights, arc, width)
-            else:
-                loaded = vec.load_partial(weights, arc, stop - arc, padding)
-            present = vec.less(loaded, padding)
-            values = vec.select(present, vec.convert(loaded, found), zero)
-            count += vec.count_bits(vec.bits(present))
-            rounded = vec.subtract(vec.add(values, _ROUNDER), _ROUNDER)
-            fractions |= vec.bits(vec.equal(rounded, values)) ^ ((1 << width) - 1)
-            lowest = vec.minimum(lowest, values)
-            largest = vec.maximum(largest, vec.maximum(values, vec.subtract(zero, values)))
-        bound += vec.greatest(largest)
-    found[0], found[1], found[2], found[3] = count, vec.least(lowest) < 0, fractions != 0, bound
+def _survey_matrix(arcs: Arcs, threads: int) -> Survey:
+    from minplus.paths.matrix_survey import survey_rows
 
-
-def survey(arcs: Arcs, threads: int) -> Survey:
     tasks = len(arcs.weights) // _WEIGHTS_PER_TASK + 1
     step = -(-arcs.size // tasks)
     found = np.empty((tasks, 4))
 
     def task(index: int, _: int) -> None:
         offsets = arcs.offsets[index * step : (index + 1) * step + 1]
-        _survey_rows(offsets, arcs.weights, arcs.absent, found[index])
+        survey_rows(offsets, arcs.weights, arcs.absent, found[index])
 
     run_tasks(task, tasks, threads)
     count, negative, fractional, bound = map(sum, zip(*found.tolist(), strict=True))
     return Survey(int(count), negative > 0, fractional == 0, bound)
+
+
+def survey(arcs: Arcs, threads: int) -> Survey:
+    if arcs.is_matrix and len(arcs.weights) >= choice.SURVEY_KERNEL_FROM:
+        return _survey_matrix(arcs, threads)
+    present = arcs.weights != arcs.absent
+    count = int(np.count_nonzero(present))
+    if count == 0:
+        return Survey(0, False, True, 0.0)
+    values = arcs.weights if count == len(present) else np.where(present, arcs.weights, 0)
+    values = values.astype(np.float64, copy=False)
+    has_negative = bool(values.min() < 0)
+    sizes = np.abs(values) if has_negative else values
+    if arcs.is_matrix:
+        heaviest = sizes.reshape(arcs.size, -1).max(axis=1)
+    else:
+        heaviest = np.zeros(arcs.size)
+        np.maximum.at(heaviest, arcs.tails(), sizes)
+    with np.errstate(over="ignore"):
+        bound = float(heaviest.sum())
+    return Survey(count, has_negative, bool((np.floor(values) == values).all()), bound)

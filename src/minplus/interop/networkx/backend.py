@@ -19,7 +19,7 @@ from scipy.sparse import coo_array
 
 from minplus.interop.networkx.edges import Weight, edge_matrix
 from minplus.paths import NegativeCycleError, shortest_paths
-from minplus.paths.solver import prepare
+from minplus.paths.api import prepare_rows
 from minplus.runtime.infinity import infinity
 from minplus.runtime.memory import require_memory
 
@@ -159,7 +159,9 @@ def _row_blocks(matrix: coo_array, nodes: list[Hashable]) -> Iterator[np.ndarray
     """The distances, a few sources at a time, so that a generator never holds them all."""
     n = len(nodes)
     with _networkx_errors(nodes):
-        solver = prepare(matrix, directed=True, method="auto", dtype=matrix.dtype, threads=None)
+        solver = prepare_rows(
+            matrix, directed=True, method="auto", dtype=matrix.dtype, threads=None
+        )
     step = max(64, _BLOCK_ENTRIES // max(n, 1) // 64 * 64)
     for start in range(0, n, step):
         yield solver.rows(np.arange(start, min(start + step, n)), None)

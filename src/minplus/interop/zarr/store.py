@@ -20,8 +20,9 @@ from minplus.graph.weights import result_type
 from minplus.interop.dask.scheduling import chunk_runner
 from minplus.interop.zarr.layout import LARGEST_CHUNK, Header, Store, encode_labels
 from minplus.interop.zarr.stored import StoredDistances
+from minplus.paths.api import prepare_rows
 from minplus.paths.choice import METHODS
-from minplus.paths.solver import Solver, prepare
+from minplus.paths.solver import Solver
 from minplus.runtime.arrays import check_choice
 from minplus.runtime.infinity import infinity
 from minplus.runtime.memory import require_memory
@@ -96,7 +97,9 @@ def write_distances(
             need = _CHUNK_COPIES * chunk * min(threads, len(missing))
             require_memory(need, "writing these chunks", "lower chunk_rows or threads")
         with chunk_runner(scheduler, threads) as run:
-            solver = prepare(graph, directed=directed, method=method, dtype=dtype, threads=threads)
+            solver = prepare_rows(
+                graph, directed=directed, method=method, dtype=dtype, threads=threads
+            )
             target.begin(header)
             with progress_bar(progress, header.chunk_count, "Writing distances") as advance:
                 advance(header.chunk_count - len(missing))

@@ -2,80 +2,48 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from minplus.graph.arcs import Arcs
+from minplus.paths import choice
+from minplus.paths.blocks import Table
 from minplus.paths.conversion import convert_rows
-from minplus.paths.problem import Problem
+from minplus.paths.methods.block_closure import close_block
+from minplus.paths.methods.dijkstra.searcher import distances_from
+from minplus.paths.methods.small import ClosedMatrix
+from minplus.paths.problem import FLOAT32, Problem
+from minplus.paths.request import Request
 from minplus.product.relax import may_prune, relax, relax_pruning
-from minplus.runtime import vector as vec
 from minplus.runtime.arrays import read_only
 from minplus.runtime.host import VECTOR_BYTES
 from minplus.runtime.infinity import infinity
-from minplus.runtime.jit import inline, kernel
 from minplus.runtime.lanes import INTEGER_LANES, lane_absent
 from minplus.runtime.memory import aligned_empty, require_memory
 from minplus.runtime.progress import progress_bar
 from minplus.runtime.sizes import ceil_div, round_up, spans
 from minplus.runtime.threads import run_tasks
 
-_ONE_BLOCK = 320  # up to this size, products cost more to set up than they save
-_PIVOTS = 256  # the most that are closed at a time
-_PIVOTS_IN_REGISTERS = 8
-_PARTS = 3  # halves would prune better, but the copy of one takes too much memory
 _ENTRIES_PER_TASK = 2**18
-# Nanoseconds for one sum on one thread.
-_SUM_COSTS = {"u1": 0.008, "u2": 0.016, "i4": 0.03, "f4": 0.055, "i8": 0.1, "f8": 0.1}
 
 
-class ClosedMatrix:
-    """Distances that are all known: the first columns of `rows`, unreachable from `limit` up."""
+class ClosedInLanes(ClosedMatrix):
+    """The rows that `floyd_warshall` gives, which may lie inside the result itself."""
 
-    batch = 1
+    def __init__(self, problem: Problem, request: Request, rows: np.ndarray) -> None:
+        super().__init__(problem, request, "floyd-warshall", rows, lane_absent(rows.dtype))
 
-    def __init__(self, method: str, rows: np.ndarray, limit: Any) -> None:
-        self.method = method
-        self.row_cost = 2.0 * len(rows)
-        self._rows = rows
-        self._limit = limit
-
-    def workspace(self) -> None:
-        return None
-
-    def write(self, starts: np.ndarray, out: np.ndarray, workspace: None) -> None:
-        rows = read_only(self._rows)
-        convert_rows(rows, starts, self._limit, out, infinity(out.dtype), out.shape[1])
-
-
-@inline
-def _relax_row(block: np.ndarray, size: int, row: int, first: int, stop: int) -> None:
-    """Improve a row through a range of pivots."""
-    width, stride = vec.lanes(block, 4), block.shape[1]
-    for column in range(0, size, width):
-        best = vec.load(block, row * stride + column, width)
-        for pivot in range(first, stop):
-            onward = vec.load(block, pivot * stride + column, width)
-            best = vec.minimum(best, vec.lane_add(onward, block[np.uint64(row), np.uint64(pivot)]))
-        vec.store(block, row * stride + column, best)
-
-
-@kernel
-def _close_block(block: np.ndarray, size: int) -> None:
-    """Close the top left corner of a block, a few pivots at a time: their rows first, then all."""
-    for first in range(0, size, _PIVOTS_IN_REGISTERS):
-        stop = min(first + _PIVOTS_IN_REGISTERS, size)
-        for pivot in range(first, stop):
-            for row in range(first, stop):
-                _relax_row(block, size, row, pivot, pivot + 1)
-        for row in range(size):
-            _relax_row(block, size, row, first, stop)
+    def write(self, starts: np.ndarray, out: Table, workspace: None) -> None:
+        if self.ends is not None:
+            return super().write(starts, out, workspace)
+        rows, distances = read_only(self._rows), out[0]
+        absent = infinity(distances.dtype)
+        convert_rows(rows, starts, self._limit, distances, absent, distances.shape[1])
 
 
 def _close_densely(matrix: np.ndarray, threads: int, advance: Callable[[float], None]) -> None:
     size = len(matrix)
-    step = size if size <= _ONE_BLOCK else min(_PIVOTS, round_up(size, 256) // 8)
+    step = size if size <= choice.ONE_BLOCK else min(choice.PIVOTS, round_up(size, 256) // 8)
     # Rows are whole vectors, plus a cache line to keep them out of each other's cache sets.
     width = round_up(step * matrix.itemsize, 4 * VECTOR_BYTES) + 64
     block = aligned_empty((step, width // matrix.itemsize), matrix.dtype)
@@ -83,7 +51,7 @@ def _close_densely(matrix: np.ndarray, threads: int, advance: Callable[[float], 
     for start, stop in spans(size, max(step, 1)):
         pivots, closed = matrix[start:stop], block[: stop - start, : stop - start]
         closed[:] = pivots[:, start:stop]
-        _close_block(block, stop - start)
+        close_block(block, stop - start)
         if step == size:
             matrix[:] = closed
         else:
@@ -94,7 +62,7 @@ def _close_densely(matrix: np.ndarray, threads: int, advance: Callable[[float], 
 
 def _close(matrix: np.ndarray, threads: int, advance: Callable[[float], None]) -> None:
     """Close in a few large blocks if their products could be pruned; `advance` counts sums."""
-    side = ceil_div(len(matrix), _PARTS)
+    side = ceil_div(len(matrix), choice.PRUNED_PARTS)
     if side < 2 or not may_prune(side, matrix.dtype):
         return _close_densely(matrix, threads, advance)
     parts = [slice(*span) for span in spans(len(matrix), side)]
@@ -163,9 +131,14 @@ def lanes_to_try(problem: Problem, farthest: float, last: np.dtype) -> list[np.d
     return [*narrow, last]
 
 
-def closing_cost(size: int, lane: np.dtype) -> float:
-    """Rough nanoseconds on one thread."""
-    return size**3 * _SUM_COSTS[lane.str[1:]] + 3.0 * size**2
+def dense_lanes(problem: Problem, dtype: np.dtype) -> list[np.dtype]:
+    """The lanes to try on a whole problem whose distances will be given as `dtype`."""
+    is_single = problem.is_exact_in_float32 or (dtype == FLOAT32 and problem.may_round_to_float32)
+    last = FLOAT32 if is_single else problem.number
+    if not problem.is_exact or not problem.is_nonnegative or problem.columns == 0:
+        return [last]
+    row = distances_from(problem.arcs, problem.search_potentials, [problem.columns // 2])
+    return lanes_to_try(problem, float(row[row != infinity(row.dtype)].max()), last)
 
 
 def floyd_warshall(
@@ -174,8 +147,8 @@ def floyd_warshall(
     threads: int,
     progress: bool = False,
     host: np.ndarray | None = None,
-) -> ClosedMatrix:
-    """All distances in n³ sums, in the first of `lanes` that proves wide enough.
+) -> np.ndarray:
+    """All distances in n³ sums, as the first columns of rows in the first lane that holds them.
 
     `host` is a square array that the distances will be written to, row for row. The work is done
     inside it where a second matrix would add much memory.
@@ -192,6 +165,6 @@ def floyd_warshall(
         with progress_bar(progress, size**3, "Floyd-Warshall") as advance:
             _close(rows[:, :size], threads, advance)
         if lane == lanes[-1] or _lost_nothing(arcs, rows[:, :size]):
-            return ClosedMatrix("floyd-warshall", rows, lane_absent(lane))
+            return rows
         del rows
     raise AssertionError("there is always a lane to try")

@@ -5,23 +5,29 @@ kinds of walk are tried: through one hub, which suits random weights, and throug
 nearest neighbours, which suits geometric ones.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from minplus.graph.arcs import Arcs
-from minplus.paths.methods.dijkstra import Dijkstra
+from minplus.paths import choice
+from minplus.paths.methods.dijkstra.searcher import distances_from
 from minplus.paths.problem import Problem
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 from minplus.runtime.threads import run_tasks
 
-_LIGHT_ARCS = 12  # for each node, in the graph that bounds distances through the hub
-_MOST_NEIGHBOURS = 24
-_KEPT_SHARE = 1 / 24  # of the matrix; with more arcs the dense method wins
 _SAMPLE_ROWS = 16
 _ROWS_PER_TASK = 128
 _ROUNDING = 1e-9  # a greater share than a float64 sum along any path can be out
+
+
+class _Bounds(NamedTuple):
+    """An arc is dropped if it weighs more than `to_hub[tail] + from_hub[head]`."""
+
+    to_hub: np.ndarray
+    from_hub: np.ndarray  # padded to whole vectors
+    neighbours: int  # how many of a row's lightest arcs may offer detours
 
 
 @inline
@@ -78,12 +84,15 @@ def _thin_rows(
     matrix: np.ndarray,
     absent: Any,
     tails: np.ndarray,
-    bounds: tuple[np.ndarray, np.ndarray, int],
+    bounds: _Bounds,
     degrees: np.ndarray,
     heads: np.ndarray,
     weights: np.ndarray,
 ) -> int:
-    """List the arcs that the rows keep; returns how many, or -1 if the lists are too short."""
+    """List the arcs that the rows `tails` keep; returns how many, or -1 if the lists are too short.
+
+    It writes each row's count to `degrees`, and the rows' arcs end to end to `heads` and `weights`.
+    """
     to_hub, from_hub, neighbours = bounds
     total = 0
     for row in range(len(tails)):
@@ -101,9 +110,9 @@ def _thin(
 ) -> Arcs | None:
     """The arcs that these rows keep, or None if they are too many."""
     size = arcs.size
-    limits = np.zeros(size + 64)  # padded for whole vectors
+    limits = np.zeros(size + 64)
     limits[:size] = from_hub
-    bounds = (np.zeros(size) + to_hub, limits, neighbours)
+    bounds = _Bounds(np.zeros(size) + to_hub, limits, neighbours)
     parts: list[Any] = [None] * -(-len(tails) // _ROWS_PER_TASK)
     failed = False
 
@@ -112,7 +121,7 @@ def _thin(
         if failed:
             return
         rows = tails[index * _ROWS_PER_TASK : (index + 1) * _ROWS_PER_TASK]
-        room = int((len(rows) * _KEPT_SHARE + 2) * size)
+        room = int((len(rows) * choice.KEPT_SHARE + 2) * size)
         degrees, heads, weights = np.empty_like(rows), np.empty(room, np.int32), np.empty(room)
         total = _thin_rows(arcs.matrix, arcs.absent, rows, bounds, degrees, heads, weights)
         if total < 0:
@@ -136,13 +145,16 @@ def _hub_bounds(problem: Problem, sample: np.ndarray, threads: int) -> tuple[Any
     arcs, potentials = problem.arcs, problem.potentials
     heights = potentials if problem.has_negative else np.zeros(arcs.size)
     sampled = (arcs.matrix[sample] + heights[sample, None] - heights).reshape(-1)
-    rank = min(len(sample) * _LIGHT_ARCS, len(sampled) - 1)
+    rank = min(len(sample) * choice.LIGHT_ARCS, len(sampled) - 1)
     threshold = np.partition(sampled, rank)[rank]
     light = _thin(arcs, np.arange(arcs.size), threshold - heights, heights, 0, threads)
     if light is None:
         return np.inf, np.inf
     hub = int(np.argmax(np.diff(light.offsets) * np.bincount(light.heads, minlength=arcs.size)))
-    rows = Dijkstra(light.reversed(), -potentials).row(hub), Dijkstra(light, potentials).row(hub)
+    rows = (
+        distances_from(light.reversed(), -potentials, [hub]),
+        distances_from(light, potentials, [hub]),
+    )
     # No part of a path is further below 0 than the lowest potential.
     to_hub, from_hub = (row + _ROUNDING * (np.abs(row) - heights.min()) for row in rows)
     return to_hub, from_hub
@@ -154,10 +166,10 @@ def thin(problem: Problem, threads: int) -> Problem:
     everyone = np.arange(arcs.size)
     sample = np.arange(0, arcs.size, max(arcs.size // _SAMPLE_ROWS, 1))
     bounds = (np.inf, np.inf)
-    kept = _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1)
-    if kept is None or len(kept.heads) > _LIGHT_ARCS * len(sample):
+    kept = _thin(arcs, sample, *bounds, choice.MOST_NEIGHBOURS, 1)
+    if kept is None or len(kept.heads) > choice.LIGHT_ARCS * len(sample):
         bounds = _hub_bounds(problem, sample, threads)
-        kept = _thin(arcs, sample, *bounds, _MOST_NEIGHBOURS, 1)
+        kept = _thin(arcs, sample, *bounds, choice.MOST_NEIGHBOURS, 1)
     if kept is not None:
-        kept = _thin(arcs, everyone, *bounds, _MOST_NEIGHBOURS, threads)
+        kept = _thin(arcs, everyone, *bounds, choice.MOST_NEIGHBOURS, threads)
     return problem if kept is None else problem.with_arcs(kept)

@@ -5,18 +5,38 @@ it and in from it, which are worked on as one short vector. Loops over links avo
 whether two nodes share a neighbour cannot be predicted.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
+from numba import types
 
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline
-from minplus.runtime.vector_ir import INT32, Vector, operation
+from minplus.runtime.vector_ir import INT32, INT64, Vector, address, operation
 
 OUT, IN = 0, 1
 # Rows of the node table. MARK is -1, but for the neighbours of the node in hand: their link to it.
 FIRST, DEGREE, MARK, SHARED, CAPACITY, SEEN, ORDER = range(7)
+ORIGIN_BITS = 32
+
+
+class Links(NamedTuple):
+    """Node u has the links from `nodes[FIRST, u]` on, `nodes[DEGREE, u]` of them.
+
+    An origin says what a weight is the length of: ~arc for an arc of the graph, or for a shortcut
+    the removed node's links to its two ends, as `near << ORIGIN_BITS | far`.
+    """
+
+    nodes: np.ndarray  # (7, nodes), in the rows named above
+    neighbours: np.ndarray  # (pool,)
+    weights: np.ndarray  # (pool, 2): OUT and IN
+    origins: np.ndarray  # (pool, 2), or empty if no attribute will be summed
+
+
+class Rules(NamedTuple):
+    absent: Any  # the weight of a link in a direction that has no arc
+    ties: bool  # also drop arcs that a detour merely equals; safe without negative weights
 
 
 @operation
@@ -32,14 +52,36 @@ def pair(typing: Any, outward: Any, inward: Any) -> Any:
     return vector(outward, outward), generate
 
 
-@inline
-def load_pair(weights: np.ndarray, link: Any) -> Any:
-    return vec.load(weights, 2 * np.int64(link), 2)
+def _pair_at(context: Any, builder: Any, array: Any, args: Any, vector: Vector) -> Any:
+    place = address(context, builder, array, args[0], builder.add(args[1], args[1]), INT64(2))
+    return builder.bitcast(place, context.get_value_type(vector).as_pointer())
+
+
+@operation
+def load_pair(typing: Any, array: Any, link: Any) -> Any:
+    vector = Vector(array.dtype, 2)
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.load(_pair_at(context, builder, array, args, vector), align=1)
+
+    return vector(array, types.intp), generate
+
+
+@operation
+def store_pair(typing: Any, array: Any, link: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
+        builder.store(args[2], _pair_at(context, builder, array, args, vector), align=1)
+
+    return types.void(array, types.intp, vector), generate
 
 
 @inline
-def store_pair(weights: np.ndarray, link: Any, value: Any) -> None:
-    vec.store(weights, 2 * np.int64(link), value)
+def copy_link(links: Links, source: Any, target: Any) -> None:
+    _, neighbours, weights, origins = links
+    neighbours[np.uint64(target)] = neighbours[np.uint64(source)]
+    store_pair(weights, target, load_pair(weights, source))
+    if len(origins):
+        store_pair(origins, target, load_pair(origins, source))
 
 
 @inline

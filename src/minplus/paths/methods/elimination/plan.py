@@ -5,77 +5,84 @@ import math
 import numpy as np
 
 from minplus.graph.arcs import Arcs
-from minplus.paths.job import Job
+from minplus.paths import choice
+from minplus.paths.conversion import convert_rows
 from minplus.paths.methods.elimination.contraction import Contraction
-from minplus.paths.methods.elimination.hierarchy import build_hierarchy
-from minplus.paths.methods.elimination.sweep import ARC_COST, Sweeper
-from minplus.paths.methods.floyd_warshall import closing_cost, floyd_warshall, lanes_to_try
-from minplus.paths.problem import FLOAT32, Problem
-
-_LEAST_COST = 300_000  # nanoseconds on the smallest graph
-_SETUP_COST = 350  # nanoseconds for each arc
-_LINK_COST = 4.0  # nanoseconds to visit a link, once to contract and once to prune
-_MOST_GROWTH = 1.5  # links that multiply by more than this will go on multiplying
-_LIGHT_DEGREE = 4  # removing such a node adds next to no arcs
-_LIGHT_WORK = 20  # for each link; without a limit, a hub's long list would be read over and over
-_RISKED_SHARE = 0.4  # of the rival's time, that may go on an attempt that could fail
-_FEWEST_ROUNDS = 8
-_NARROW_CORE = 256  # a smaller core is not worth a try in narrow lanes
-
-
-def _sweep_lane(problem: Problem) -> np.dtype:
-    return FLOAT32 if problem.is_exact_in_float32 else problem.number
+from minplus.paths.methods.elimination.course import lay_out, workspace_for
+from minplus.paths.methods.elimination.hierarchy import Hierarchy, build_hierarchy
+from minplus.paths.methods.elimination.labels import batch_size
+from minplus.paths.methods.elimination.links import Rules
+from minplus.paths.methods.elimination.sweep import sweep
+from minplus.paths.methods.elimination.sweeper import sweep_lane
+from minplus.paths.methods.floyd_warshall import floyd_warshall, lanes_to_try
+from minplus.paths.problem import Problem
+from minplus.paths.request import Request
+from minplus.runtime.arrays import read_only
+from minplus.runtime.lanes import lane_absent
 
 
 def _core_lanes(problem: Problem, size: int, heaviest: float) -> list[np.dtype]:
-    lane = _sweep_lane(problem)
-    return [lane] if size < _NARROW_CORE else lanes_to_try(problem, 2 * heaviest, lane)
+    if size < choice.NARROW_CORE:
+        return [problem.number]
+    return lanes_to_try(problem, 2 * heaviest, sweep_lane(problem))
 
 
-def _with_closed_core(problem: Problem, contraction: Contraction, threads: int) -> Sweeper:
-    members, arcs = contraction.core()
-    lanes = _core_lanes(problem, arcs.size, arcs.weights.max(initial=0))
-    core = np.empty((arcs.size, arcs.size), problem.number)
-    floyd_warshall(arcs, lanes, threads, host=core).write(np.arange(arcs.size), core, None)
-    np.minimum(core, problem.absent, out=core)
-    lane = _sweep_lane(problem)
-    return Sweeper(build_hierarchy(contraction, members, core, lane), core)
+def _with_closed_core(problem: Problem, contraction: Contraction, threads: int) -> Hierarchy:
+    def close(core: Arcs) -> np.ndarray:
+        size, matrix = core.size, np.empty((core.size, core.size), problem.number)
+        lanes = _core_lanes(problem, size, core.weights.max(initial=0))
+        rows = floyd_warshall(core, lanes, threads, host=matrix)
+        if rows.dtype != matrix.dtype:
+            limit = lane_absent(rows.dtype)
+            convert_rows(read_only(rows), np.arange(size), limit, matrix, problem.absent, size)
+        return matrix
+
+    return build_hierarchy(contraction, close)
 
 
-def _with_open_core(problem: Problem, arcs: Arcs) -> Sweeper:
-    contraction = Contraction(arcs, problem.absent, problem.is_nonnegative)
-    contraction.run(degree=_LIGHT_DEGREE, work=_LIGHT_WORK * contraction.links)
-    members, core = contraction.core()
-    unknown, lane = np.empty((0, 0), problem.number), _sweep_lane(problem)
-    return Sweeper(build_hierarchy(contraction, members, unknown, lane), core)
+def _with_open_core(
+    problem: Problem, contraction: Contraction, most_cost: float
+) -> Hierarchy | None:
+    """Try the core's rounds on one batch; None if a source would cost more than `most_cost`."""
+    contraction.run(degree=choice.LIGHT_DEGREE, work=choice.LIGHT_WORK * contraction.core_links)
+    hierarchy = build_hierarchy(contraction, lambda _: np.empty((0, 0), problem.number))
+    core, lane = hierarchy.core, sweep_lane(problem)
+    round_cost = choice.SWEPT_ARC_COST * (len(core.weights) + 4 * core.size) + 1
+    (course,), _ = lay_out(hierarchy, None, lane)
+    course = course._replace(most_rounds=int(min(most_cost / round_cost + 1, core.size)))
+    sample = np.linspace(0, len(hierarchy.places) - 1, batch_size(lane)).astype(np.int64)
+    arcs = sweep(course, hierarchy.places[sample], *workspace_for(course))
+    rounds = (arcs - len(hierarchy.down.weights)) / max(len(core.weights), 1)
+    hierarchy = hierarchy._replace(crossing_cost=rounds * round_cost)
+    return hierarchy if hierarchy.row_cost(problem.columns) < most_cost else None
 
 
-def is_worth_trying(problem: Problem, job: Job, rival: float) -> bool:
-    """Whether the fixed, serial costs are small beside `rival` nanoseconds of parallel work."""
-    return _LEAST_COST + _SETUP_COST * problem.arc_count < _RISKED_SHARE * rival / job.threads
-
-
-def eliminate(problem: Problem, job: Job, rival: float = math.inf) -> Sweeper | None:
-    """Prepare the sweeps, or return None if they would cost more than `rival` nanoseconds.
+def eliminate(problem: Problem, request: Request, rows: int, rival: float) -> Hierarchy | None:
+    """A hierarchy for sweeping that many rows, or None if they would cost over `rival` nanoseconds.
 
     Where little fills in, as on road networks, nodes are removed until a small dense core is left.
     Where much does, as on random graphs, only the lightest go, and the core stays sparse.
     """
-    arcs = problem.listed_arcs()
-    contraction = Contraction(arcs, problem.absent, problem.is_nonnegative)
-    rounds_cost = job.rows * _FEWEST_ROUNDS * ARC_COST * contraction.links
+    arcs, threads, room = problem.listed_arcs(), request.threads, request.spare_memory
+    if arcs.attributes:  # the plan decides between tied paths, so it must follow from the graph
+        rows, rival, threads = arcs.size, math.inf, 1
+        room = max(choice.SPARE_MEMORY, 2 * arcs.weights.nbytes)
+    rules = Rules(problem.absent, problem.is_nonnegative)
+    contraction = Contraction(arcs, rules)
+    rounds_cost = rows * choice.FEWEST_ROUNDS * choice.SWEPT_ARC_COST * contraction.core_links
     is_dense = contraction.run(
-        links=_MOST_GROWTH * (contraction.links + 4 * arcs.size),
-        work=_RISKED_SHARE * rival / job.threads / _LINK_COST,
+        links=choice.MOST_GROWTH * (contraction.core_links + 4 * arcs.size),
+        work=choice.RISKED_SHARE * rival / threads / choice.LINK_COST,
     )
     size = contraction.core_size
-    closed_cost = closing_cost(size, _core_lanes(problem, size, 0)[0]) + 3.0 * job.rows * size
-    if not is_dense and 2 * size * size * problem.number.itemsize > job.spare_memory:
+    closed_cost = choice.closing_cost(size, _core_lanes(problem, size, 0)[0])
+    closed_cost += choice.CLOSED_ENTRY_COST * rows * size
+    if not is_dense and 2 * size * size * problem.number.itemsize > room:
         closed_cost = math.inf
     best = min(rival, closed_cost)
     if not is_dense and rounds_cost < best:
-        sweeper = _with_open_core(problem, arcs)
-        trial_rows = sweeper.batch * job.threads / _RISKED_SHARE
-        if sweeper.settles_within(best / max(job.rows, trial_rows), job.dtype):
-            return sweeper
-    return _with_closed_core(problem, contraction, job.threads) if closed_cost < rival else None
+        trial_rows = batch_size(sweep_lane(problem)) * threads / choice.RISKED_SHARE
+        found = _with_open_core(problem, Contraction(arcs, rules), best / max(rows, trial_rows))
+        if found is not None:
+            return found
+    return _with_closed_core(problem, contraction, request.threads) if closed_cost < rival else None

@@ -1,177 +1,174 @@
-"""Distances from a batch of sources, one to a vector lane: climb, cross the core, descend."""
+"""Distances from a batch of sources, one to a vector lane: climb, cross the core, descend.
 
-from typing import Any
+No lane affects another, and arcs are always tried in the same order. So which of two equally short
+paths wins does not depend on the other sources or targets.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from minplus.graph.arcs import Arcs
-from minplus.paths.methods.elimination.hierarchy import Hierarchy
-from minplus.paths.methods.elimination.transpose import REGISTERS, write_rows
+from minplus.paths.methods.elimination.labels import (
+    REGISTERS,
+    better,
+    extended,
+    uniform_label,
+    width_of,
+)
 from minplus.runtime import vector as vec
-from minplus.runtime.host import VECTOR_BYTES
-from minplus.runtime.infinity import infinity
 from minplus.runtime.jit import inline, kernel
-from minplus.runtime.lanes import lane_absent
-from minplus.runtime.memory import aligned_empty
-from minplus.runtime.sizes import round_up
 
-_Lists = tuple[np.ndarray, np.ndarray, np.ndarray]
+# Rows of `Scratch.indices`. WHERE is -1, but for the nodes that the batch in hand has climbed to.
+WHERE, CLIMBED, GATES = range(3)
 
-ARC_COST = 0.12  # nanoseconds for one arc and one source
-_CORE_WIDTH = 32
+
+class Lists(NamedTuple):
+    """The arcs of list i lie from `offsets[i]` to `offsets[i + 1]`."""
+
+    offsets: np.ndarray
+    others: np.ndarray  # the far end of each arc
+    weights: np.ndarray  # (planes, arcs)
+
+
+class Course(NamedTuple):
+    """A hierarchy laid out for one table. The nodes that its targets depend on have a slot each.
+
+    The core's slots come first. A closed core has a `matrix`; an open one has its arcs in `down`.
+    """
+
+    up: Lists  # from each node to lower ones
+    down: Lists  # into each slot from lower ones, or from any slot of an open core
+    nodes: np.ndarray  # of each slot
+    matrix: np.ndarray  # a row for each core node, with a label for each batch of core slots
+    core_slots: int
+    most_rounds: int  # of Bellman-Ford on an open core
+    blank: tuple  # the planes of a node without a path
+
+
+class Scratch(NamedTuple):
+    climbed: np.ndarray  # room for a label for each node; used from the front
+    indices: np.ndarray  # (3, nodes)
+    pending: np.ndarray  # a bit for each node from the last down; all 0 between batches
+    row: np.ndarray  # as long as a row of the core's matrix
 
 
 @inline
-def _climb(up: _Lists, labels: np.ndarray, reached: np.ndarray, nowhere: Any) -> None:
-    """Push labels along upward arcs. Only a `reached` node has a label; the rest is stale."""
+def _climb(up: Lists, starts: Any, core_size: int, scratch: Scratch, blank: Any) -> tuple[int, int]:
+    """Push labels along upward arcs; returns how many nodes, and how many of the core, got one."""
     offsets, heads, weights = up
-    batch = vec.lanes(labels, REGISTERS)
-    for node in range(len(reached) - 1, -1, -1):
-        if reached[np.uint64(node)]:
-            label = vec.load(labels, node * batch, batch)
-            for arc in range(np.uint64(offsets[node]), np.uint64(offsets[node + 1])):
-                head = np.uint32(heads[arc])
-                if not reached[head]:
-                    reached[head] = True
-                    vec.store(labels, head * batch, nowhere)
-                known = vec.load(labels, head * batch, batch)
-                vec.store(labels, head * batch, vec.minimum(known, vec.add(label, weights[arc])))
+    climbed, indices, pending, _ = scratch
+    where, last, width = indices[WHERE], indices.shape[1] - 1, width_of(blank)
+    count = gates = 0
+    for lane in range(len(starts)):
+        node = starts[lane]
+        if where[node] < 0:
+            where[node], indices[CLIMBED, count] = count, node
+            pending[(last - node) >> 6] |= 1 << ((last - node) & 63)
+            vec.store(climbed, count * width, blank)
+            count += 1
+        climbed[where[node] * width + lane] = 0
+    for word in range(np.uint64(len(pending))):
+        while pending[word]:
+            node = last - 64 * np.int64(word) - vec.lowest_bit(pending[word])
+            pending[word] &= pending[word] - 1
+            indices[GATES, np.uint64(gates)] = node
+            gates += int(node < core_size)
+            label = vec.load(climbed, vec.item(where, node) * width, width)
+            for arc in range(vec.item(offsets, node), vec.item(offsets, node + 1)):
+                head = vec.item(heads, arc)
+                place, known = np.int64(vec.item(where, head)), blank
+                if place < 0:
+                    place = where[np.uint32(head)] = count
+                    indices[CLIMBED, np.uint64(count)] = head
+                    pending[np.uint64(last - head) >> 6] |= 1 << ((last - head) & 63)
+                    count += 1
+                else:
+                    known = vec.load(climbed, place * width, width)
+                offered = extended(label, weights, arc, len(heads))
+                vec.store(climbed, place * width, better(known, offered))
+    return count, gates
 
 
 @inline
-def _pull(into: _Lists, labels: np.ndarray, node: Any, label: Any) -> Any:
-    """The label, improved over every arc into the node."""
+def _cross_matrix(
+    matrix: Any, slots: int, gates: int, scratch: Scratch, labels: Any, blank: Any
+) -> None:
+    """For each source, take the least over the rows of the core nodes at which it enters."""
+    climbed, indices, _, row = scratch
+    batch, width, stride = vec.lanes(labels, REGISTERS), width_of(blank), matrix.shape[1]
+    unreached = vec.greatest(blank)
+    for lane in range(batch):
+        for column in range(0, stride, width):
+            vec.store(row, column, blank)
+        for gate in indices[GATES, :gates]:
+            entry = vec.item(indices, gate) * width + lane
+            if vec.item(climbed, entry) < unreached:
+                for column in range(0, stride, width):
+                    onward = vec.load(matrix, gate * stride + column, width)
+                    offered = extended(onward, climbed, entry, batch)
+                    vec.store(row, column, better(vec.load(row, column, width), offered))
+        for slot in range(slots):
+            column = slot + (slot & -batch) * (width // batch - 1)
+            for plane in range(0, width, batch):
+                vec.store(labels, slot * width + plane + lane, vec.load(row, column + plane, 1))
+
+
+@inline
+def _pull(into: Lists, labels: np.ndarray, slot: int, label: Any) -> Any:
+    """The label, improved over every arc into the slot."""
     offsets, tails, weights = into
-    batch = vec.lanes(labels, REGISTERS)
-    for arc in range(np.uint64(offsets[node]), np.uint64(offsets[node + np.uint64(1)])):
-        label = vec.minimum(
-            label, vec.add(vec.load(labels, tails[arc] * batch, batch), weights[arc])
-        )
+    width = width_of(label)
+    for arc in range(vec.item(offsets, slot), vec.item(offsets, slot + 1)):
+        before = vec.load(labels, vec.item(tails, arc) * width, width)
+        label = better(label, extended(before, weights, arc, len(tails)))
     return label
 
 
-@inline
-def _cross_matrix(core: np.ndarray, labels: np.ndarray, gates: Any, row: Any, absent: Any) -> None:
-    """For each source, take the least over the rows of the core nodes at which it enters."""
-    size, stride = core.shape
-    for lane in range(labels.shape[1]):
-        count = 0
-        for node in range(np.uint64(size)):
-            gates[np.uint64(count)] = node
-            count += int(labels[node, lane] < absent)
-        for column in range(0, stride, _CORE_WIDTH):
-            best = vec.splat(row, absent, _CORE_WIDTH)
-            for gate in gates[:count]:
-                onward = vec.load(core, gate * stride + column, _CORE_WIDTH)
-                best = vec.minimum(best, vec.add(onward, labels[gate, lane]))
-            vec.store(row, column, best)
-        for node in range(np.uint64(size)):
-            labels[node, lane] = row[node]
+@kernel
+def sweep(course: Course, starts: np.ndarray, groups: np.ndarray, scratch: Scratch) -> int:
+    """Fill a row of `groups` with the label of every slot, for each batch of the nodes `starts`.
 
-
-@inline
-def _cross_lists(into: _Lists, labels: np.ndarray, most_rounds: int) -> int:
-    """Bellman-Ford on the core, to and fro, until a round changes nothing; returns the rounds."""
-    size = len(into[0]) - 1
-    batch = vec.lanes(labels, REGISTERS)
-    rounds, changed = 0, 1
-    while changed and rounds < most_rounds:
-        changed = 0
-        for step in range(size):
-            node = size - 1 - step if rounds & 1 else step
-            before = vec.load(labels, node * batch, batch)
-            after = _pull(into, labels, np.uint64(node), before)
-            changed |= vec.bits(vec.less(after, before))
-            vec.store(labels, node * batch, after)
-        rounds += 1
-    return rounds
+    Returns the arcs that it pulled labels over, on an open core and on the way down.
+    """
+    up, down, nodes, matrix, core_slots, most_rounds, planes = course
+    climbed, indices = scratch.climbed, scratch.indices
+    blank, batch = uniform_label(planes), vec.lanes(groups, REGISTERS)
+    width, work = width_of(blank), 0
+    for first in range(0, len(starts), batch):
+        labels = groups[first // batch]
+        count, gates = _climb(up, starts[first : first + batch], len(matrix), scratch, blank)
+        if len(matrix):
+            _cross_matrix(matrix, core_slots, gates, scratch, labels, blank)
+        else:
+            for slot in range(core_slots):
+                place = vec.item(indices, slot)
+                own = vec.load(climbed, place * width, width) if place >= 0 else blank
+                vec.store(labels, slot * width, own)
+            for turn in range(most_rounds):  # Bellman-Ford, to and fro
+                changed = 0
+                for step in range(core_slots):
+                    slot = core_slots - 1 - step if turn & 1 else step
+                    before = vec.load(labels, slot * width, width)
+                    after = _pull(down, labels, slot, before)
+                    changed |= vec.bits(vec.less(after, before))
+                    vec.store(labels, slot * width, after)
+                work += down.offsets[core_slots]
+                if not changed:
+                    break
+        for slot in range(core_slots, len(nodes)):
+            place = vec.item(indices, vec.item(nodes, slot))
+            own = vec.load(climbed, place * width, width) if place >= 0 else blank
+            vec.store(labels, slot * width, _pull(down, labels, slot, own))
+        work += len(down.others) - down.offsets[core_slots]
+        for node in indices[CLIMBED, :count]:
+            indices[WHERE, np.uint32(node)] = -1
+    return work
 
 
 @kernel
-def _sweep(
-    hierarchy: tuple[np.ndarray, _Lists, _Lists],
-    core: tuple[np.ndarray, _Lists, int],
-    absent: tuple[Any, Any],
-    starts: np.ndarray,
-    out: np.ndarray,
-    workspace: tuple[np.ndarray, ...],
-) -> int:
-    places, up, down = hierarchy
-    matrix, lists, most_rounds = core
-    unreached, unreachable = absent
-    labels, reached, gates, row = workspace
-    core_size = max(len(matrix), len(lists[0]) - 1)
-    batch = vec.lanes(labels, REGISTERS)
-    nowhere = vec.splat(labels, unreached, batch)
-    rounds = 0
-    for first in range(0, len(starts), batch):
-        for node in range(core_size):
-            reached[node] = True
-            vec.store(labels, node * batch, nowhere)
-        for lane in range(min(batch, len(starts) - first)):
-            node = places[starts[first + lane]]
-            if not reached[node]:
-                reached[node] = True
-                vec.store(labels, node * batch, nowhere)
-            labels[node, lane] = 0
-        _climb(up, labels, reached, nowhere)
-        _cross_matrix(matrix, labels, gates, row, unreached)
-        rounds += _cross_lists(lists, labels, most_rounds)
-        for node in range(np.uint64(core_size), np.uint64(len(reached))):
-            label = nowhere
-            if reached[node]:
-                reached[node] = False
-                label = vec.load(labels, np.int64(node) * batch, batch)
-            vec.store(labels, np.int64(node) * batch, _pull(down, labels, np.uint64(node), label))
-        write_rows(labels, places, unreached, out[first : first + batch], unreachable)
-    return rounds
-
-
-class Sweeper:
-    """Rows of distances from a hierarchy and its core.
-
-    The core is either a matrix of its distances or, where that would be too large, its arcs.
-    """
-
-    method = "elimination"
-
-    def __init__(self, hierarchy: Hierarchy, core: np.ndarray | Arcs) -> None:
-        self._hierarchy = hierarchy
-        lane = hierarchy.up.weights.dtype
-        self._unreached = lane_absent(lane)
-        self.batch = REGISTERS * VECTOR_BYTES // lane.itemsize
-        size = 0 if isinstance(core, Arcs) else len(core)
-        self._matrix = aligned_empty((size, round_up(size, _CORE_WIDTH)), lane)
-        self._matrix[:, size:] = self._unreached
-        if isinstance(core, Arcs):
-            self._into = core.with_weights(core.weights.astype(lane)).reversed()
-        else:
-            self._matrix[:, :size] = core
-            self._into = Arcs.from_matrix(np.empty((0, 0), lane))
-        self.row_cost = 2.0 * len(hierarchy.places) + ARC_COST * len(hierarchy.down.weights)
-
-    def workspace(self) -> tuple[np.ndarray, ...]:
-        size, lane = len(self._hierarchy.places), self._unreached.dtype
-        gates, row = (
-            np.empty(len(self._matrix), np.uint32),
-            aligned_empty(self._matrix.shape[1], lane),
-        )
-        return aligned_empty((size, self.batch), lane), np.zeros(size, bool), gates, row
-
-    def _run(self, starts: np.ndarray, out: np.ndarray, workspace: Any, most_rounds: int) -> int:
-        places, up, down = self._hierarchy
-        core = (self._matrix, self._into.arrays, most_rounds)
-        absent = (self._unreached, infinity(out.dtype))
-        return _sweep((places, up.arrays, down.arrays), core, absent, starts, out, workspace)
-
-    def write(self, starts: np.ndarray, out: np.ndarray, workspace: Any) -> None:
-        self._run(starts, out, workspace, self._into.size)
-
-    def settles_within(self, most_cost: float, dtype: np.dtype) -> bool:
-        """Try the core's rounds on one batch: whether a row costs less than `most_cost`."""
-        round_cost = ARC_COST * (len(self._into.weights) + 4 * self._into.size) + 1
-        most_rounds = int(min(most_cost / round_cost + 1, self._into.size))
-        starts = np.linspace(0, len(self._hierarchy.places) - 1, self.batch).astype(np.int64)
-        rounds = self._run(starts, np.empty((self.batch, 0), dtype), self.workspace(), most_rounds)
-        self.row_cost += rounds * round_cost
-        return self.row_cost < most_cost
+def mark_above(offsets: np.ndarray, tails: np.ndarray, core_size: int, needed: np.ndarray) -> None:
+    """Mark every node from which downward arcs lead to a marked one."""
+    for node in range(len(needed) - 1, core_size - 1, -1):
+        if needed[node]:
+            for arc in range(offsets[node], offsets[node + 1]):
+                needed[tails[arc]] = True
