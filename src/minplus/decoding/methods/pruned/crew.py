@@ -32,7 +32,7 @@ class Crew(NamedTuple):
 
 @inline
 def _wait(counters: np.ndarray, due: int, patience: int) -> bool:
-    for _ in range(patience):  # noqa: SIM110 - Numba has no `any` of a generator
+    for _ in range(patience + 1):  # noqa: SIM110 - Numba has no `any` of a generator
         if read_counter(counters, 0) >= due:
             return True
     return False

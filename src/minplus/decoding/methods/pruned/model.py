@@ -1,4 +1,4 @@
-"""The prepared transitions, exact and as a 16-bit sketch, and the space that a thread searches in."""
+"""The prepared transitions, exact and as a 16-bit sketch, and a thread's scratch space."""
 
 from typing import Any, NamedTuple
 
