@@ -3,6 +3,7 @@
 import gzip
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from benchmarks.harness import (
     wanted,
 )
 from benchmarks.modes_mo import mo_modes
+from benchmarks.release import released
 from minplus import range_mode, rolling_mode
 
 MILLION = 10**6
@@ -167,7 +169,7 @@ def window_growth():
 
 
 def handful():
-    print_header("A handful of ranges in 10⁷ values", "Ranges", "minplus", "bincount", "Ratio")
+    print_header("A handful of ranges in 10⁷ values", "Ranges", "minplus", "NumPy loop", "Speed-up")
     values = uniform(1000, 10 * MILLION) + 1
     starts, stops = random_ranges(len(values), 20)
     short = np.minimum(starts[:5] + 10_000, len(values))
@@ -195,7 +197,9 @@ def print_large_job(kinds):
 
 
 def large():
-    print_header("10⁷ random ranges in 10⁷ uniform values", "Kinds", "Time", "Peak memory")
+    print_header(
+        "10⁷ random ranges in 10⁷ uniform values", "Distinct values", "Time", "Peak memory"
+    )
     for kinds in (1000, 10**5, 10**7):
         program = f"from benchmarks.modes import print_large_job; print_large_job({kinds})"
         subprocess.run([sys.executable, "-c", program], check=True)
@@ -217,11 +221,66 @@ def paper():
         print_row(f"{length:,}", *map(duration, times.values()))
 
 
+def by_group():
+    import duckdb
+
+    columns = "One group", "By group", "Times as long", "DuckDB by group", "Speed-up"
+    print_header("Rolling mode of 10⁶ rows in 10⁵ groups, shuffled", "Keys", "Window", *columns)
+    values, users = uniform(1000), np.random.default_rng(3).integers(10**5, size=MILLION)
+    times = np.arange(MILLION).astype("M8[s]").astype("M8[us]")
+    names = pd.Series(users).map("user{}".format)
+    for label, keys, window in [
+        ("integers", users, 5),
+        ("integers", users, 100),
+        ("integers", users, "1D"),
+        ("categorical", names.astype("category"), 5),
+        ("text", names, 5),
+    ]:
+        database = duckdb.connect(config={"threads": THREADS})
+        frame = pd.DataFrame({"i": np.arange(MILLION), "t": times, "k": keys, "x": values})
+        database.register("frame", frame)
+        database.execute("create table log as select * from frame")
+        is_span = isinstance(window, str)
+        reach = "t range interval 86399 seconds" if is_span else f"i rows {window - 1}"
+        query = f"select i, mode(x) over (partition by k order by {reach} preceding) m from log"
+        options = {"on": times if is_span else None, "min_periods": 1, "threads": THREADS}
+        call = partial(rolling_mode, values, window, **options)
+        calls = {
+            "grouped": partial(call, by=keys),
+            "DuckDB": lambda database=database, query=query: database.sql(query).to_arrow_table(),
+            "whole": call,
+        }
+        grouped, peer, whole = race(calls, partial(agree_but_for_ties, values)).values()
+        cells = duration(grouped), ratio(grouped / whole), duration(peer), ratio(peer / grouped)
+        print_row(label, window, duration(whole), *cells)
+
+
+def agree_but_for_ties(values, ours, theirs):
+    """A mode of several copies is all but surely the only one among 1000 kinds in ten rows."""
+    if isinstance(theirs, type(ours)):
+        return len(ours.counts) == len(theirs.counts)
+    modes = np.empty_like(values)
+    modes[theirs["i"].to_numpy()] = theirs["m"].to_numpy()
+    return np.mean((modes == ours.values.data)[ours.counts > 1]) > 0.95
+
+
+def small():
+    """Repeated calls on the NumPy path, against the compiled kernels of the release."""
+    print_header(
+        "Small jobs, a call", "Rows", "Distinct values", "Window", "NumPy", "Version 0.1.0"
+    )
+    for rows, kinds, window in [(5, 3, 3), (1000, 10, 100), (1000, 100, 100), (1000, 500, 10)]:
+        values = [f"page {kind}" for kind in uniform(kinds, rows)]
+        calls = {f: partial(f, values, window) for f in (rolling_mode, released().rolling_mode)}
+        times = race(calls, lambda a, b: a.values.tolist() == b.values.tolist(), rounds=101)
+        print_row(f"{rows:,}", kinds, window, *map(duration, times.values()))
+
+
 def run(only: list[str]) -> None:
     if names := [name for name in COLUMNS if wanted(name, only)]:
         print_header(
             "Range mode, n random ranges",
-            *("Values", "n", "minplus", "Mo, 1 thread", "Ratio", "bincount loop (scaled)", "Ratio"),
+            *("Values", "Rows", "minplus", "Mo's algorithm", "Speed-up", "NumPy loop", "Speed-up"),
         )
     for name in names:
         if (values := COLUMNS[name]()) is not None:
@@ -229,13 +288,20 @@ def run(only: list[str]) -> None:
     if wanted("rolling", only) and (values := tail_numbers()) is not None:
         print_header(
             "Rolling mode of the tail numbers",
-            *("Window", "minplus", "DuckDB", "Ratio"),
-            *("pandas apply, Series.mode (scaled)", "Ratio"),
-            *("pandas apply, raw bincount (scaled)", "Ratio"),
+            *("Window", "minplus", "DuckDB", "Speed-up"),
+            *("pandas with Series.mode", "Speed-up"),
+            *("pandas with bincount", "Speed-up"),
         )
         for window in (100, 10_000):
             rolling_windows(values, window)
-    others = {"windows": window_growth, "handful": handful, "large": large, "subcubic": paper}
+    others = {
+        "windows": window_growth,
+        "groups": by_group,
+        "handful": handful,
+        "small": small,
+        "large": large,
+        "subcubic": paper,
+    }
     for name, table in others.items():
         if wanted(name, only):
             table()

@@ -9,12 +9,14 @@ import pytest
 
 from minplus.modes.methods.blocks import block_modes
 from minplus.modes.methods.counting import counted_modes
+from minplus.modes.methods.small import small_modes
 from minplus.modes.methods.subcubic import subcubic_modes
 from minplus.modes.methods.sweep import sweep_modes
 from minplus.modes.result import decode
 from tests.modes.naive_modes import all_ranges, listed, naive_modes, random_ranges
 
 ENGINES = {
+    "small": small_modes,
     "counting": counted_modes,
     "blocks": block_modes,
     "blocks-halved": partial(block_modes, leaf_ranges=0, work_per_call=7),

@@ -21,7 +21,7 @@ def test_unordered_windows_on_every_method(method, rng):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_nothing_to_count(method):
+def test_nothing_to_count(method, either_path):
     assert listed(range_mode([], [], [], method=method)) == ([], [])
     assert listed(range_mode([], [0], [0], method=method)) == ([None], [0])
     assert listed(range_mode([1, 2], [], [], method=method)) == ([], [])
@@ -32,7 +32,7 @@ def test_nothing_to_count(method):
 @pytest.mark.parametrize("count", [1, 3, 30, 600])
 @pytest.mark.parametrize("longest", [5, 200, 3000])
 @pytest.mark.parametrize("in_order", [False, True])
-def test_auto_is_right_whatever_it_picks(count, longest, in_order, rng):
+def test_auto_is_right_whatever_it_picks(count, longest, in_order, either_path, rng):
     values = rng.integers(9, size=3000)
     starts = rng.integers(3001, size=count)
     stops = np.minimum(starts + rng.integers(longest, size=count), 3000)
@@ -49,7 +49,7 @@ def test_a_few_ranges_read_only_their_own_rows():
     assert listed(range_mode(values, [501, 500], [503, 504])) == (["a", "b"], [1, 2])
 
 
-def test_inputs_are_left_alone(rng):
+def test_inputs_are_left_alone(either_path, rng):
     inputs = [rng.integers(5, size=400), *random_ranges(rng, 400, 400)]
     inputs = [part.astype(np.int32) for part in inputs]
     for part in inputs:

@@ -6,8 +6,10 @@ import polars as pl
 import pytest
 
 from minplus import rolling_mode
+from minplus.modes.spans import span_nanoseconds
 from tests.modes.naive_modes import listed, naive_modes
 
+pytestmark = pytest.mark.usefixtures("either_path")
 DAYS = ["2024-01-01", "2024-01-02", "2024-01-03", "2024-01-09"]
 
 
@@ -67,6 +69,90 @@ def test_unsorted_timestamps_keep_the_row_order(center, rng):
     modes = rolling_mode(series, "5D", on=times, center=center, min_periods=4)
     expected = by_pandas(series.set_axis(times).iloc[order], "5D", center=center, min_periods=4)
     assert (modes.values[order].tolist(), modes.counts[order].tolist()) == expected
+
+
+@pytest.mark.parametrize("closed", ["right", "left", "both", "neither"])
+@pytest.mark.parametrize("center", [False, True])
+@pytest.mark.parametrize("window", [1, 2, 5, 70, "1h", "4h", "90min"])
+def test_closed_ends_and_groups_match_pandas(window, center, closed, rng):
+    series = noisy(rng, 50)
+    series.index = pd.to_datetime(np.sort(rng.integers(24, size=50)), unit="h")
+    keys = rng.choice(["ann", "bo", "cy", None], 50)
+    for min_periods in (None, 1):
+        options = {"center": center, "closed": closed, "min_periods": min_periods}
+        whole = rolling_mode(series, window, **options)
+        assert listed(whole) == by_pandas(series, window, **options)
+        grouped = rolling_mode(series, window, by=keys, **options)
+        assert not grouped.counts[pd.isna(keys)].any()
+        for rows in (keys == key for key in ("ann", "bo", "cy")):
+            found = grouped.values[rows].tolist(), grouped.counts[rows].tolist()
+            assert found == by_pandas(series[rows], window, **options)
+
+
+def test_groups_with_unsorted_timestamps(rng):
+    values, keys, days = rng.integers(4, size=(3, 200)) * [[1], [10**12], [3]]
+    grouped = rolling_mode(values, "4D", on=days.astype("M8[D]"), by=keys)
+    for rows in (keys == key for key in set(keys)):
+        alone = rolling_mode(values[rows], "4D", on=days[rows].astype("M8[D]"))
+        assert (grouped.values[rows].tolist(), grouped.counts[rows].tolist()) == listed(alone)
+
+
+@pytest.mark.parametrize(
+    "by",
+    [
+        [1, "1", 1, None, "1"],
+        [(1, 2), (2, 1), (1, 2), np.nan, (2, 1)],
+        np.array([0.5, 2, 0.5, np.nan, 2]),
+        pd.array([7, 3, 7, None, 3]),
+        pd.Series(["b", "a", "b", None, "a"]),
+        pd.Categorical(["b", "a", "b", None, "a"], ["z", "b", "a"]),
+        pl.Series(["b", "a", "b", None, "a"]),
+        pd.DataFrame({"p": list("xxxxx"), "q": [1, 2, 1, None, 2]}),
+        pl.DataFrame({"p": ["x", "y", "x", None, "y"], "q": [1] * 5}),
+        pd.MultiIndex.from_arrays([["x", "y", "x", None, "y"], [1] * 5]),
+    ],
+)
+def test_keys_of_any_type(by):
+    assert rolling_mode([1] * 5, 3, by=by, min_periods=1).counts.tolist() == [1, 1, 2, 0, 2]
+
+
+def test_groups_with_no_rows():
+    assert listed(rolling_mode([], 3, by=[])) == ([], [])
+    assert listed(rolling_mode([1], "1D", on=DAYS[:1], by=[None])) == ([None], [0])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "D",
+        "1.5h",
+        "1h30min",
+        "1h 30m",
+        "2W",
+        "3 Days",
+        "PT1M",
+        "P1DT2H3M4.5S",
+        "1 days 06:00:01.5",
+        "7us",
+    ],
+)
+def test_spans_have_the_length_that_pandas_gives_them(text):
+    assert span_nanoseconds(text) == pd.Timedelta("1D" if text == "D" else text).value
+
+
+@pytest.mark.parametrize(
+    "window",
+    [
+        *["P1M", "P1Y", "P1M2D"],
+        *["1m", "1ME", "1mo", "1Y", "2Q", "1B", "W-MON", "P", "1,5h", "1 2h", "1D-1h"],
+        *(np.timedelta64(1, unit) for unit in "MY"),
+        np.timedelta64("NaT", "s"),
+        pd.DateOffset(months=1),
+    ],
+)
+def test_a_span_of_no_fixed_length_is_never_reinterpreted(window):
+    with pytest.raises(ValueError, match="fixed span"):
+        rolling_mode([1, 2, 3, 4], window, on=DAYS)
 
 
 def test_newest_first_still_looks_back_in_time():
@@ -140,6 +226,9 @@ def test_empty_columns_and_huge_windows():
         (2, {"min_periods": 3}, ValueError, "more than the window"),
         (2, {"min_periods": -1}, ValueError, "min_periods"),
         (2, {"on": DAYS}, ValueError, "cannot use on="),
+        (2, {"closed": "open"}, ValueError, "closed must be"),
+        (2, {"by": [1, 2]}, ValueError, r"values\[2\] has no partner"),
+        (2, {"by": "user"}, TypeError, "a key for each row"),
     ],
 )
 def test_bad_windows(window, options, error, message):

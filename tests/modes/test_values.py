@@ -63,7 +63,7 @@ def test_containers_with_missing_values(kind, container):
 
 
 @pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", ">i4", ">u8"])
-def test_integers_at_their_limits(dtype):
+def test_integers_at_their_limits(dtype, either_path):
     low, high = np.iinfo(dtype).min, np.iinfo(dtype).max
     for items in [high, low, high, 0, low], [high, high - 2, high], [low + 2, low, low + 2]:
         check(np.array(items, dtype), items)
@@ -87,6 +87,11 @@ def test_every_spelling_of_missing_is_skipped():
     check(pd.Series([None, "b", "a"], dtype="string[python]"), [None, "b", "a"])
     check(pl.Series([None, None], dtype=pl.String), [None, None])
     check(pl.Series([None, None]), [None, None])
+
+
+def test_long_columns_of_scattered_numbers(rng):
+    items = rng.choice([-1e300, 0.5, 7], 5000).tolist()
+    assert listed(range_mode(items, [0, 9], [5000, 14])) == naive_modes(items, [0, 9], [5000, 14])
 
 
 def test_lists_keep_their_items_exact():

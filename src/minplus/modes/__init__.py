@@ -1,6 +1,6 @@
-"""The most frequent value of many ranges, or of a rolling window."""
+"""The most frequent value of many ranges, of a rolling window, or around each cell of a raster."""
 
-from minplus.modes.api import range_mode, rolling_mode
+from minplus.modes.api import mode_filter, range_mode, rolling_mode
 from minplus.modes.result import Modes
 
-__all__ = ["Modes", "range_mode", "rolling_mode"]
+__all__ = ["Modes", "mode_filter", "range_mode", "rolling_mode"]

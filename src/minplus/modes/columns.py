@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from minplus.runtime.labelled import paired_order
+
 _EXACT_IN_FLOAT = 2**53
 _PLAIN_SCALARS = (float, bool, np.number, np.bool_, np.datetime64)
 
@@ -39,6 +41,21 @@ def as_column(value: Any, name: str) -> Any:
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
         raise TypeError(f"{name} must be a sequence, not {type(value).__name__}")
     return _from_items(list(value))
+
+
+def pair_rows(
+    rows: np.ndarray, given: Any, name: str, leading: Any, leading_name: str, length: int
+) -> np.ndarray:
+    """Reorder the `rows` read from `given` to match `leading`, by label if both have labels."""
+    if len(rows) != length:
+        unpaired = leading_name if length > len(rows) else name
+        raise ValueError(
+            f"{leading_name} has {length} rows and {name} has {len(rows)}: "
+            f"{unpaired}[{min(length, len(rows))}] has no partner"
+        )
+    names = f"the labels of {leading_name}", f"the labels of {name}"
+    order = paired_order(leading, 0, given, 0, names)
+    return rows if order is None else rows[order]
 
 
 def _from_items(items: list[Any]) -> np.ndarray:

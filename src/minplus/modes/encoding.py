@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import sys
 from collections import defaultdict
+from datetime import date, datetime
 from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from minplus.modes.choice import LEAST_ROWS_TO_HASH
 from minplus.modes.columns import library_of
 
 MISSING = -1
 # Integers are their own codes when that leaves few codes unused.
 _SPARE_CODES = 1024
 _SAMPLE = 20_000
+_PLAIN_TYPES = {str, bytes, int, float, bool, type(None), date, datetime, np.str_}
 
 
 class Encoded(NamedTuple):
@@ -31,6 +35,8 @@ def encode(column: Any, *, need_order: bool) -> Encoded:
     """Encode a result of `as_column`. Values with no order pass only if none is needed."""
     if isinstance(column, np.ma.MaskedArray):
         present = ~np.ma.getmaskarray(column)
+        if present.all():
+            return encode(column.data, need_order=need_order)
         return _spread(encode(column.data[present], need_order=need_order), present)
     if isinstance(column, np.ndarray):
         return _encode_array(np.asarray(column), need_order)
@@ -84,7 +90,8 @@ def _encode_array(array: np.ndarray, need_order: bool) -> Encoded:
             wide = np.int32 if array.itemsize < 4 else array.dtype
             np.subtract(array, least, out=codes, dtype=wide, casting="unsafe")
             return Encoded(codes, np.arange(span).astype(array.dtype) + least)
-    if kind in "iuf" and array.itemsize in (4, 8) and not _seems_distinct(array):
+    is_hashable = kind in "iuf" and array.itemsize in (4, 8) and len(array) >= LEAST_ROWS_TO_HASH
+    if is_hashable and not _seems_distinct(array):
         import pandas as pd
 
         rows, kinds = pd.factorize(array, sort=True)
@@ -99,19 +106,30 @@ def _seems_distinct(array: np.ndarray) -> bool:
     return len(np.unique(sample, return_counts=True)[1]) > 0.99 * len(sample)
 
 
-def _encode_objects(items: list[Any], need_order: bool) -> Encoded:
-    import pandas as pd
-
+def number_objects(items: list[Any], name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each item's place among the distinct ones, those, and which of them mean missing."""
     seen: defaultdict[Any, int] = defaultdict(count().__next__)
     try:
         rows = np.fromiter(map(seen.__getitem__, items), np.int32, len(items))
     except TypeError as error:
         raise TypeError(
-            f"values must be one column of hashable items, such as numbers or strings: {error}"
+            f"{name} must be one column of hashable items, such as numbers or strings: {error}"
         ) from None
-    distinct = list(seen)
-    kinds = np.fromiter(distinct, object, len(distinct))
-    order = np.flatnonzero(~pd.isna(kinds)).tolist()
+    kinds = np.fromiter(seen, object, len(seen))
+    types = set(map(type, seen))
+    if types == {str}:
+        return rows, kinds, np.zeros(len(kinds), bool)
+    if types <= _PLAIN_TYPES and "pandas" not in sys.modules:  # it is quicker, but slow to load
+        return rows, kinds, np.array([item is None or item != item for item in seen], bool)
+    import pandas as pd
+
+    return rows, kinds, pd.isna(kinds)
+
+
+def _encode_objects(items: list[Any], need_order: bool) -> Encoded:
+    rows, kinds, is_missing = number_objects(items, "values")
+    distinct = kinds.tolist()
+    order = np.flatnonzero(~is_missing).tolist()
     try:
         order = sorted(order, key=distinct.__getitem__)
     except TypeError as error:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from minplus.modes.choice import ROWS_PER_SLICE, moves_forward
-from minplus.modes.columns import as_column
+from minplus.modes.columns import as_column, pair_rows
 
 
 class RangeError(ValueError):
@@ -18,15 +18,12 @@ class RangeError(ValueError):
         return "range {}, {}, {}".format(*self.args)
 
 
-def checked_ranges(starts: Any, stops: Any, length: int) -> tuple[np.ndarray, np.ndarray]:
+def checked_ranges(
+    given_starts: Any, given_stops: Any, length: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the bounds as new int32 arrays, or raise an error naming the first bad range."""
-    starts, stops = _as_bounds(starts, "starts"), _as_bounds(stops, "stops")
-    if len(starts) != len(stops):
-        unpaired = "starts" if len(starts) > len(stops) else "stops"
-        raise ValueError(
-            f"starts has {len(starts)} entries and stops has {len(stops)}: "
-            f"{unpaired}[{min(len(starts), len(stops))}] has no partner"
-        )
+    starts, stops = _as_bounds(given_starts, "starts"), _as_bounds(given_stops, "stops")
+    stops = pair_rows(stops, given_stops, "stops", given_starts, "starts", len(starts))
     good = (starts >= 0) & (starts <= stops) & (stops <= np.int64(length))
     for bounds in (starts, stops):
         if bounds.dtype.kind == "f":

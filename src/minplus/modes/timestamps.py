@@ -1,53 +1,27 @@
-"""Read the timestamps and the span of a time window as whole numbers."""
+"""Read the timestamps of a time window as whole numbers."""
 
 from __future__ import annotations
 
-import re
-from datetime import timedelta
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from minplus.modes.columns import as_column, library_of
-
-_NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
-
-
-def span_nanoseconds(window: Any) -> int:
-    """Return the length of a span such as "7D", a timedelta or a fixed pandas offset."""
-    import pandas as pd
-
-    problem = (
-        'window must be a whole number of rows or a fixed span such as "7D" or "90min", '
-        f"not {window!r}"
-    )
-    if not isinstance(window, str | timedelta | np.timedelta64 | pd.offsets.BaseOffset):
-        raise TypeError(problem)
-    try:
-        if isinstance(window, pd.offsets.BaseOffset):
-            span = pd.Timedelta(window.nanos)
-        else:
-            span = pd.Timedelta(_with_units(window) if isinstance(window, str) else window)
-    except (ValueError, OverflowError):
-        raise ValueError(problem) from None
-    if span is pd.NaT or span < pd.Timedelta(0):
-        raise ValueError(problem)
-    return int(span.asm8.view(np.int64)) * _NANOSECONDS[span.unit]
+from minplus.modes.spans import NANOSECONDS
+from minplus.runtime.labelled import axis_labels
 
 
-def _with_units(text: str) -> str:
-    # pandas would read "100" as nanoseconds, "MS" (month start) as milliseconds, "1,5h" as 15h.
-    if not re.search("[A-Za-z:]", text) or re.search(r"MS|\d,\d", text):
-        raise ValueError(text)
-    text = re.sub(r"(?<![A-Za-z])[dwHS](?![A-Za-z])", lambda unit: unit[0].swapcase(), text)
-    return f"1{text}" if text[0].isalpha() and text[0] != "P" else text
+def time_index(values: Any) -> Any:
+    """The index of a series, if it holds times."""
+    index = axis_labels(values, 0)
+    if index is None:
+        return None
+    return index if index.dtype.kind in "mM" or index.inferred_type == "period" else None
 
 
 def as_ticks(on: Any) -> tuple[np.ndarray, Fraction]:
     """Return timestamps as int64 ticks (of UTC, if they have a zone), and ticks per nanosecond."""
-    import pandas as pd
-
     column = as_column(on, "on")
     if library_of(column) == "polars":
         column = column.to_numpy()
@@ -56,11 +30,16 @@ def as_ticks(on: Any) -> tuple[np.ndarray, Fraction]:
         column = np.asarray(column)
         if not column.dtype.isnative:
             column = column.astype(column.dtype.newbyteorder("="))
+        unit, count = np.datetime_data(column.dtype) if column.dtype.kind in "mM" else ("", 0)
+        if unit in NANOSECONDS:
+            _refuse_missing(np.isnat(column) | masked)
+            return column.view(np.int64), Fraction(1, count * NANOSECONDS[unit])
+    import pandas as pd
+
     times = pd.Index(column)
     if isinstance(times, pd.CategoricalIndex):
         times = pd.Index(np.asarray(times))
-    if (missing := times.isna() | masked).any():
-        raise ValueError(f"on[{missing.argmax()}] is missing: every row needs a timestamp")
+    _refuse_missing(times.isna() | masked)
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp()
     if times.dtype.kind == "m" or times.inferred_type == "timedelta":
@@ -69,7 +48,12 @@ def as_ticks(on: Any) -> tuple[np.ndarray, Fraction]:
         times = pd.DatetimeIndex(times)
     else:
         times = _parse(times)
-    return times.asi8, Fraction(1, _NANOSECONDS[times.unit])
+    return times.asi8, Fraction(1, NANOSECONDS[times.unit])
+
+
+def _refuse_missing(missing: np.ndarray) -> None:
+    if missing.any():
+        raise ValueError(f"on[{missing.argmax()}] is missing: every row needs a timestamp")
 
 
 def _parse(items: Any) -> Any:

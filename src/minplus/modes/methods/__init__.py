@@ -3,6 +3,9 @@
 A method for ranges takes `(codes, kinds, starts, stops, threads, advance)` and returns one key for
 each range (see `minplus.modes.keys`). Codes run from 0 to `kinds - 1` or are MISSING, and the
 bounds are int32 and lie within the codes. It writes to none of them.
+
+A method for rasters (`small`, `lanes`, `tally`) has `filter_tile(padded, tile, winners, counts)`,
+which writes the winning codes and their counts for one box of a volume.
 """
 
 from __future__ import annotations
@@ -14,6 +17,7 @@ from importlib import import_module
 import numpy as np
 
 _FUNCTIONS = {
+    "small": "small_modes",
     "counting": "counted_modes",
     "sweep": "sweep_modes",
     "blocks": "block_modes",

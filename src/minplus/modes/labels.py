@@ -1,0 +1,127 @@
+"""Encode the labels of a raster as narrowly as their number allows, and decode its modes."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minplus.modes.columns import library_of
+from minplus.modes.encoding import Encoded, UnorderedError, encode
+from minplus.modes.result import blank
+from minplus.runtime.arrays import as_numbers
+
+_BYTE_CODES = 255  # the last byte marks a missing label
+
+
+class Labels(NamedTuple):
+    """Codes in the raster's shape: uint8 if they fit, or else int32. All bits set is missing."""
+
+    codes: np.ndarray
+    kinds: np.ndarray
+    is_range: bool  # whether the kinds are consecutive integers, so that adding decodes them
+
+
+def as_raster(labels: Any) -> np.ndarray:
+    """An array of any type, masked perhaps, in the machine's byte order."""
+    if hasattr(labels, "tocoo"):
+        raise TypeError("labels is a sparse matrix; pass a dense array, and nodata=0 if 0 is none")
+    if library_of(labels) == "pandas" and labels.ndim == 2 and _has_nullable_numbers(labels):
+        return np.ma.MaskedArray(*as_numbers(labels, "labels"))
+    try:
+        raster = np.asanyarray(labels)
+    except ValueError as error:
+        raise ValueError(f"labels is not a rectangular array: {error}") from None
+    if isinstance(labels, list | tuple) and raster.dtype.kind in "US":
+        raster = np.array(labels, object)  # NumPy would spell a number or a NaN among text
+    if raster.dtype.names:
+        raise TypeError(f"labels must be plain: choose one of the fields {raster.dtype.names}")
+    return raster if raster.dtype.isnative else raster.astype(raster.dtype.newbyteorder("="))
+
+
+def _has_nullable_numbers(frame: Any) -> bool:
+    types = list(frame.dtypes)
+    is_plain = all(isinstance(dtype, np.dtype) for dtype in types)
+    return not is_plain and all(dtype.kind in "biuf" for dtype in types)
+
+
+def missing_cells(raster: np.ndarray, nodata: Any) -> np.ndarray | None:
+    """Flag the cells that are masked or equal `nodata`, if there are any."""
+    missing = np.ma.getmask(raster)
+    if nodata is not None:
+        if np.ndim(nodata):
+            raise TypeError(f"nodata must be one label, not {nodata!r}; mask the others")
+        if raster.dtype.kind in "biuf" and isinstance(nodata, str | bytes):
+            raise TypeError(f"nodata is the text {nodata!r}, but the labels are numbers")
+        if raster.dtype.kind == "f":
+            nodata = float(nodata)  # compared in the raster's own type, float32 perhaps
+        with np.errstate(over="ignore"):
+            matches = np.ma.getdata(raster) == nodata
+        missing = matches if missing is np.ma.nomask else matches | missing
+    return missing if missing.any() else None
+
+
+def encode_labels(raster: np.ndarray, missing: np.ndarray | None) -> Labels:
+    """Encode a raster that is not empty."""
+    data = np.asarray(raster)
+    if data.dtype.kind in "biu":
+        known = data.view(np.uint8) if data.dtype.kind == "b" else data
+        known = known if missing is None else known * ~missing
+        least, greatest = int(known.min()), int(known.max())
+        least = 0 if least >= 0 and greatest < _BYTE_CODES else least
+        if greatest - least < _BYTE_CODES:
+            codes = known.astype(np.uint8, copy=False)  # wrapping, which the next step undoes
+            codes = codes - np.uint8(least % 256) if least else codes
+            codes = codes if missing is None else codes | np.negative(missing.view(np.uint8))
+            kinds = np.array(range(least, greatest + 1), data.dtype)
+            return Labels(codes, kinds, data.dtype.kind != "b")
+    column = data.ravel() if missing is None else np.ma.MaskedArray(data.ravel(), missing.ravel())
+    try:
+        codes, kinds = _without_unused(encode(column, need_order=True))
+    except UnorderedError:
+        raise TypeError("labels must be of one type, so that ties have a smallest") from None
+    narrow = codes.astype(np.uint8) if len(kinds) <= _BYTE_CODES else codes
+    return Labels(narrow.reshape(data.shape), kinds, False)
+
+
+def _without_unused(encoded: Encoded) -> Encoded:
+    """Renumber a few classes with scattered numbers, such as 111, 112 ... 523, to fit a byte."""
+    codes, kinds = encoded
+    if len(kinds) <= _BYTE_CODES or len(np.unique(codes[:: len(codes) // 4096 + 1])) > _BYTE_CODES:
+        return encoded
+    used = np.zeros(len(kinds) + 1, bool)  # index -1, a missing cell, picks the extra entry
+    used[codes] = True
+    ranks = np.append(used[:-1].cumsum(dtype=np.int32), np.int32(0)) - 1
+    return Encoded(ranks.take(codes), kinds[used[:-1]])
+
+
+def decode_labels(winners: np.ndarray, labels: Labels, nodata: Any) -> np.ma.MaskedArray:
+    """Turn winning codes, which it may overwrite, into labels; `nodata` lies beneath the mask."""
+    kinds = labels.kinds
+    absent = winners == ~winners.dtype.type(0)
+    if labels.is_range:
+        values = winners.astype(kinds.dtype, copy=False)
+        if kinds[0]:
+            values += kinds[0]
+    elif len(kinds):
+        values = kinds.take(winners, mode="clip")
+    else:
+        values = np.zeros(winners.shape, kinds.dtype)
+    fill = stored_nodata(nodata, kinds.dtype)
+    if absent.any():
+        np.copyto(
+            values,
+            np.array(blank(kinds.dtype) if fill is None else fill, kinds.dtype),
+            where=absent,
+        )
+    return np.ma.MaskedArray(values, absent, fill_value=fill)
+
+
+def stored_nodata(nodata: Any, dtype: np.dtype) -> Any:
+    """`nodata` in the labels' type, or None if that cannot hold it."""
+    try:
+        with np.errstate(all="ignore"):
+            stored = np.array(nodata).astype(dtype)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return stored[()] if nodata is not None and (dtype.kind == "f" or stored == nodata) else None
