@@ -2,11 +2,13 @@
 
 import itertools
 import math
+from functools import partial
 
 import numba
 import numpy as np
 
 from benchmarks import harness
+from benchmarks.release import released
 from minplus import reductions
 from minplus.subarray import max_subarray
 
@@ -156,14 +158,59 @@ def compare(only):
 
 
 def growth():
-    harness.print_header("Growth on int8 noise", "Side", "auto", "Peak memory")
-    sides, seconds = [512, 1024, 2048, 4096, 8192], []
+    harness.print_header("The pruned method on int8 noise", "Side", "Time", "Peak memory")
+    sides, seconds = [2048, 4096, 8192, 16384], []
     for side in sides:
-        call = ours(noise(side, side))
-        seconds.append(harness.race({"auto": call})["auto"])
+        call = ours(noise(side, side), "pruned")
+        seconds.append(harness.race({"pruned": call}, rounds=3)["pruned"])
         peak = harness.allocated(call)[0]
         harness.print_row(side, harness.duration(seconds[-1]), f"{peak / 1e6:.0f} MB")
-    print(f"\nFitted exponent: {harness.growth_exponent(sides, seconds):.2f}")
+    print(
+        f"\nFitted exponent: {harness.growth_exponent(sides[1:], seconds[1:]):.2f}, from side 4096"
+    )
+
+
+def hot_spot(side):
+    a = np.zeros((side, side))
+    a[side // 2 :, side // 3 :][:40, :30] = normal(40, 30, mean=1)
+    return a
+
+
+def limits():
+    columns = ("No limits, kadane", "Sides of at most 10", "Sides of at least 10")
+    columns += ("From 10 to half the side", "Tight")
+    harness.print_header("Limits, and the time over that of kadane", "Workload", *columns)
+    names = "hubble noise normal fmri noise-volume checkerboard thin very-thin line line-floats"
+    workloads = {name: WORKLOADS[name] for name in names.split()} | {
+        "hot spot": lambda: hot_spot(1024)
+    }
+    for name, make in workloads.items():
+        if (a := make()) is not None:
+            least = [min(10, side // 2) for side in a.shape]
+            half = [side // 2 for side in a.shape]
+            search = partial(max_subarray, a, threads=harness.THREADS)
+            calls = {
+                "plain": partial(search, method="kadane"),
+                "most": partial(search, max_shape=10),
+                "least": partial(search, min_shape=least),
+                "both": partial(search, min_shape=least, max_shape=half),
+                "tight": partial(search, tight=True),
+            }
+            plain, *others = harness.race(calls, lambda a, b: b.sum <= a.sum + 1e-6, 3).values()
+            cells = (f"{harness.duration(time)} ({time / plain:.2f})" for time in others)
+            harness.print_row(name, harness.duration(plain), *cells)
+
+
+def small():
+    """Repeated calls on the NumPy path, against the compiled kernels of the release."""
+    harness.print_header("Small arrays, a call", "Shape", "Type", "NumPy", "Version 0.1.0")
+    for shape in [(2, 2), (1000,), (30, 30), (60, 60), (10, 10, 10)]:
+        for a in noise(*shape), normal(*shape):
+            calls = {f: partial(f, a) for f in (max_subarray, released().max_subarray)}
+            times = harness.race(calls, lambda a, b: a.slices == b.slices, rounds=101)
+            harness.print_row(
+                " x ".join(map(str, shape)), a.dtype, *map(harness.duration, times.values())
+            )
 
 
 def subcubic():
@@ -177,6 +224,6 @@ def subcubic():
 def run(only: list[str]) -> None:
     if not only or set(only) & set(WORKLOADS):
         compare(only)
-    for table in (growth, subcubic):
+    for table in (limits, small, growth, subcubic):
         if harness.wanted(table.__name__, only):
             table()

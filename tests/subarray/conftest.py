@@ -6,8 +6,15 @@ from minplus.subarray.methods import subcubic
 # Size cut-offs, moved so that small arrays take the paths of large ones.
 SETTINGS = {
     "as released": [],
-    "streamed": [(choice, "LEAST_STREAMED_LENGTH", 0)],
+    "streamed": [
+        (choice, "LEAST_STREAMED_LENGTH", 0),
+        (choice, "SMALL_CELLS", 0),
+        (choice, "CHUNK_CELLS", 4),
+    ],
     "in small pieces": [
+        (choice, "SMALL_CELLS", 0),
+        (choice, "CHUNK_CELLS", 16),
+        (choice, "LEAST_SHARE_TO_PRUNE", 0),
         (choice, "BATCH_CELLS", 600),
         (choice, "TASK_STEPS", 64),
         (choice, "MANY_RIVALS", 1),

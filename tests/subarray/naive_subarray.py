@@ -28,7 +28,21 @@ def box_sums(cells):
     return cells, ranges
 
 
-def naive_boxes(a, count=1, barred=None):
+def naive_tight(cells, slices, least):
+    """Go round the axes, and drop the thickest slab of sum 0 from the front and then the back."""
+    slices, before = list(slices), None
+    while slices != before:
+        before = slices.copy()
+        for axis, way in itertools.product(range(cells.ndim), (1, -1)):
+            planes = np.moveaxis(cells[tuple(slices)], axis, 0)[::way]
+            cut = max(k for k in range(len(planes) - least[axis] + 1) if planes[:k].sum() == 0)
+            slices[axis] = slice(
+                slices[axis].start + cut * (way > 0), slices[axis].stop - cut * (way < 0)
+            )
+    return tuple(slices)
+
+
+def naive_boxes(a, count=1, barred=None, min_shape=None, max_shape=None, tight=False):
     """Up to `count` disjoint (exact sum, slices), greedily."""
     a = np.asarray(a)
     barred = (a == -math.inf) | (False if barred is None else barred)
@@ -36,9 +50,15 @@ def naive_boxes(a, count=1, barred=None):
     if np.abs(cells).sum() < 2**62:
         cells = cells.astype(np.int64)
     sums, ranges = box_sums(cells)
+    least, most = min_shape or [1] * a.ndim, max_shape or a.shape
     found = []
     while len(found) < count and not barred.all():
         allowed = box_sums(barred.astype(np.int64))[0] == 0
+        for axis, (starts, stops) in enumerate(ranges):
+            fits = (stops - starts >= least[axis]) & (stops - starts <= most[axis])
+            np.moveaxis(allowed, axis, 0)[~fits] = False
+        if not allowed.any():
+            break
         best = sums[allowed].max()
         choices = np.nonzero(allowed & (sums == best))
         corners = [
@@ -48,6 +68,7 @@ def naive_boxes(a, count=1, barred=None):
         ]
         key = min(zip(*corners, strict=True))
         slices = tuple(itertools.starmap(slice, zip(key[: a.ndim], key[a.ndim :], strict=True)))
+        slices = naive_tight(cells, slices, least) if tight else slices
         found.append((int(best) * unit, slices))
         barred[slices] = True
     return found

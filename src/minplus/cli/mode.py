@@ -128,7 +128,7 @@ def _window_size(window: str, on: str | None, min_periods: int | None) -> int | 
         if min_periods is not None and min_periods > rows:
             raise typer.BadParameter(f"--min-periods is more than the window of {rows} rows")
         return rows
-    from minplus.modes.timestamps import span_nanoseconds
+    from minplus.modes.spans import span_nanoseconds
 
     with wrong_usage():
         span_nanoseconds(window)

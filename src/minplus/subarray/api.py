@@ -1,9 +1,9 @@
 """The public functions: check the arguments, find the boxes, add them up."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,13 @@ from minplus.runtime.arrays import as_numbers, check_choice, first_position, pos
 from minplus.runtime.progress import progress_bar
 from minplus.runtime.threads import thread_count
 from minplus.subarray.cells import Cells, NotANumberError, blocks
-from minplus.subarray.result import Box, Subarray
+from minplus.subarray.limits import Limits, as_limits
+from minplus.subarray.result import Subarray
+from minplus.subarray.solve import best_box
+from minplus.subarray.sums import box_sum, exact_sums
+from minplus.subarray.tighten import tightened
 
+_Sides = int | Sequence[int | None] | None
 _METHODS = ("auto", "kadane", "pruned", "subcubic")
 _MISSING = ("raise", "zero", "exclude")
 _MISSING_ADVICE = "pass missing='zero' to count it as 0, or missing='exclude' to keep boxes off it"
@@ -45,45 +50,33 @@ def _refuse_cells(cells: Cells, is_bad: Callable[[np.ndarray], Any], advice: str
             raise ValueError(f"{name} is {block[within]}; {advice}") from None
 
 
-def _total(cells: Cells) -> int | float:
-    """The sum of a box: exact for integers, and accumulated in float64 for floats."""
-    is_plain = cells.zeroed is None and (cells.nan != 0 or not cells.holds_floats)
-    if not cells.holds_floats:
-        if is_plain and cells.values.dtype.itemsize < 8 and cells.values.size < 2**31:
-            return int(cells.values.sum(dtype=np.int64))
-        total = 0
-        for part in blocks(cells.shape):
-            block = cells.values[part]
-            if cells.zeroed is not None:
-                block = np.where(cells.zeroed[part], 0, block)
-            if block.dtype.itemsize == 8:
-                total += int((block >> 32).sum()) << 32
-                block = block & 0xFFFFFFFF
-            total += int(block.sum(dtype=np.int64))
-        return total
-    with np.errstate(over="ignore", invalid="ignore"):
-        if is_plain and math.isfinite(plain := float(cells.values.sum(dtype=np.float64))):
-            return plain
-    # Scaling by a power of two keeps partial sums in range when the total is.
-    for unit in (1.0, 2.0**100):
-        with np.errstate(over="ignore", invalid="ignore"):
-            scaled = replace(cells, unit=unit)
-            whole = unit * sum(float(scaled[part].read().sum()) for part in blocks(cells.shape))
-        if math.isfinite(whole):
-            return whole
-    raise OverflowError("the greatest sum is too large for float64")
+class _Options(NamedTuple):
+    method: str
+    allow_empty: bool
+    limits: Limits
+    tight: bool
+    threads: int
+    progress: bool
 
 
-def _find_boxes(
-    cells: Cells, count: int, method: str, allow_empty: bool, threads: int, progress: bool
-) -> list[Subarray]:
-    from minplus.subarray.solve import best_positive_box, best_single_cell
+def _is_positive(box: Subarray, cells: Cells, limits: Limits) -> bool:
+    """A winner that could have been a single cell is too far from 0 for rounding to matter."""
+    if limits.allows_one_cell or not cells.holds_floats:
+        return box.sum > 0
+    return bool(exact_sums(cells[box.slices], 0) > 0)
 
+
+def _find_boxes(cells: Cells, count: int, options: _Options) -> list[Subarray]:
+    method, allow_empty, limits, tight, threads, progress = options
+    count = min(count, cells.values.size)
+    if method == "subcubic" and count and not limits.allows_all(cells.shape):
+        raise ValueError(
+            "method='subcubic' cannot limit the shape of a box; use 'kadane', 'pruned' or 'auto'"
+        )
     if method == "subcubic" and cells.holds_floats:
         advice = "method='subcubic' takes whole numbers only"
         _refuse_cells(cells, lambda block: block != np.rint(block), advice)
     found: list[Subarray] = []
-    count = min(count, cells.values.size)
     with progress_bar(progress, count, "Searching") as advance, np.errstate(under="ignore"):
         for _ in range(count):
             if found:
@@ -93,17 +86,19 @@ def _find_boxes(
                         taken |= cells.barred
                     cells = replace(cells, barred=taken)
                 taken[found[-1].slices] = True
-            box: Box | None
             try:
-                box = best_positive_box(cells, method, threads, advance)
+                box = best_box(cells, limits, method, threads, advance)
             except NotANumberError:
                 _refuse_cells(cells, lambda block: ~(block < np.inf), "sums must be finite")
                 raise
-            if box is None and not allow_empty:
-                box = best_single_cell(cells)
             if box is None:
                 break
-            found.append(Subarray(_total(cells[box.slices]), box.slices))
+            if tight:
+                box = tightened(cells, box, limits.least)
+            result = Subarray(box_sum(cells[box.slices]), box.slices)
+            if allow_empty and not _is_positive(result, cells, limits):
+                break
+            found.append(result)
     return found
 
 
@@ -113,6 +108,9 @@ def max_subarray(
     method: str = "auto",
     allow_empty: bool = False,
     missing: str = "raise",
+    min_shape: _Sides = None,
+    max_shape: _Sides = None,
+    tight: bool = False,
     threads: int | None = None,
     progress: bool = False,
 ) -> Subarray:
@@ -125,22 +123,33 @@ def max_subarray(
     ----------
     a : array of booleans, integers or floats, with one or more axes
         Integers of every width are plain numbers. No box may hold a -inf.
-    method : "auto", "kadane", "pruned" or "subcubic"
+    method : {"auto", "kadane", "pruned", "subcubic"}
         "kadane" scans every strip, "pruned" skips those that bounds rule out, and "subcubic" is
-        the reduction to min-plus products, for whole numbers.
+        the reduction to min-plus products, for whole numbers and with no limits on the shape;
+        `minplus.subcubic.counted` reports its work.
     allow_empty : bool
-        Return the empty box, with sum 0, when no cell is positive.
-    missing : "raise", "zero" or "exclude"
+        Return the empty box, with sum 0, when no box has a positive sum.
+    missing : {"raise", "zero", "exclude"}
         NaN and masked cells are an error, count as 0, or may not lie in the box.
+    min_shape, max_shape : int or sequence of int, optional
+        The least and the greatest side of the box: one for all axes, or one for each, where None
+        leaves an axis free.
+    tight : bool
+        Drop slabs at the box's borders that add up to exactly 0, as far as `min_shape` allows.
     threads : int, optional
         By default MINPLUS_THREADS, or else the usable cores.
     progress : bool
         Show a bar on standard error.
 
+    Returns
+    -------
+    Subarray
+        The box's `slices` and `sum`.
+
     Raises
     ------
     ValueError
-        For +inf, for a missing cell under "raise", and when there is no cell to choose.
+        For +inf, for a missing cell under "raise", and when there is no box to choose.
     OverflowError
         When a float sum exceeds float64. Integer sums are Python ints and never overflow.
 
@@ -155,16 +164,22 @@ def max_subarray(
     Subarray(sum=8, slices=(slice(1, 2, None), slice(1, 3, None)))
     >>> max_subarray([-3, -1, -2]).sum, max_subarray([-3, -1, -2], allow_empty=True).sum
     (-1, 0)
+    >>> max_subarray([0, 0, 5, 4, 1], max_shape=3, tight=True).start
+    (2,)
     """
     check_choice("method", method, _METHODS)
     check_choice("missing", missing, _MISSING)
     cells = _as_cells(a, missing)
-    found = _find_boxes(cells, 1, method, allow_empty, thread_count(threads), progress)
+    limits = as_limits(min_shape, max_shape, cells.shape)
+    options = _Options(method, allow_empty, limits, tight, thread_count(threads), progress)
+    found = _find_boxes(cells, 1, options)
     if found:
         return found[0]
     if allow_empty:
         return Subarray(0.0 if cells.holds_floats else 0, (slice(0, 0),) * len(cells.shape))
     reason = "every cell of a is excluded" if cells.values.size else "a has no cells"
+    if cells.values.size and not limits.allows_one_cell:
+        reason = "every box of min_shape holds an excluded cell"
     raise ValueError(f"{reason}; pass allow_empty=True to get the empty box")
 
 
@@ -175,15 +190,40 @@ def max_subarrays(
     method: str = "auto",
     allow_empty: bool = False,
     missing: str = "raise",
+    min_shape: _Sides = None,
+    max_shape: _Sides = None,
+    tight: bool = False,
     threads: int | None = None,
     progress: bool = False,
 ) -> list[Subarray]:
     """Up to `count` disjoint boxes, each the best among the cells that the earlier ones left.
 
-    The list ends early when no cell is left or, with `allow_empty`, no positive cell; it never
-    holds an empty box. The other arguments are those of `max_subarray`, and each box costs about
-    one such search.
+    Parameters
+    ----------
+    a : array
+        As in `max_subarray`.
+    count : int
+        The most boxes to find.
+    method, allow_empty, missing, min_shape, max_shape, tight, threads, progress
+        As in `max_subarray`.
 
+    Returns
+    -------
+    list of Subarray
+        It ends early when no box is left or, with `allow_empty`, no positive one. It never holds
+        an empty box.
+
+    Raises
+    ------
+    ValueError
+        For +inf, and for a missing cell under "raise".
+
+    Notes
+    -----
+    Each box costs about one search by `max_subarray`.
+
+    Examples
+    --------
     >>> [box.sum for box in max_subarrays([4, -9, 2, 3, -9, 1], 4)]
     [5, 4, 1, -9]
     >>> [box.sum for box in max_subarrays([4, -9, 2, 3, -9, 1], 4, allow_empty=True)]
@@ -193,4 +233,6 @@ def max_subarrays(
     check_choice("missing", missing, _MISSING)
     count = whole_number("count", count, 0)
     cells = _as_cells(a, missing)
-    return _find_boxes(cells, count, method, allow_empty, thread_count(threads), progress)
+    limits = as_limits(min_shape, max_shape, cells.shape)
+    options = _Options(method, allow_empty, limits, tight, thread_count(threads), progress)
+    return _find_boxes(cells, count, options)

@@ -11,6 +11,7 @@ import numpy as np
 from minplus.runtime.arrays import read_only
 
 BLOCK_CELLS = 2**17
+HUGE = 2.0**900  # sums of larger cells could overflow
 
 
 class NotANumberError(Exception):
@@ -25,6 +26,15 @@ def blocks(shape: Sequence[int], size: int = BLOCK_CELLS) -> list[tuple[slice, .
         cuts.append([slice(low, min(low + step, length)) for low in range(0, length, step)])
         size //= max(length, 1)
     return list(itertools.product(*reversed(cuts)))
+
+
+def rounding_slack(mass: float, axes: int, steps: int) -> float:
+    """How far the difference of two boxes' sums, taken from float64 prefix sums, may be off.
+
+    A prefix sum is rounded once in each of its `steps`, and a box has 2**axes corners. `mass` is
+    the sum of the cells' magnitudes.
+    """
+    return max(2.0 ** (axes - 51) * (steps + 16) * mass, math.ulp(0.0))
 
 
 @dataclass(frozen=True)
@@ -56,10 +66,13 @@ class Cells:
     def __getitem__(self, index: Any) -> "Cells":
         return self.rearranged(lambda array: array[index])
 
+    def transposed(self, order: Sequence[int]) -> "Cells":
+        return self.rearranged(lambda array: array.transpose(order))
+
     def in_memory_order(self) -> "Cells":
         """The axes sorted so that reading in C order follows memory."""
         order = np.argsort([-abs(stride) for stride in self.values.strides], kind="stable")
-        return self.rearranged(lambda array: array.transpose(order))
+        return self.transposed(order.tolist())
 
     def read(self) -> np.ndarray:
         """All cells as read-only float64 in C order. Integers past 2**53 are rounded."""

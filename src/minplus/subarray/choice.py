@@ -5,13 +5,21 @@
 
 import math
 
+# Up to these sizes plain NumPy answers, and nothing is compiled.
+SMALL_CELLS = 2**12  # small
+SMALL_STEPS = 2**17  # strips times the cells of the longest axis; small
+
 MOST_STREAMED_STRIPS = 300  # beyond these a table repays its cost; thin, very-thin
 LEAST_STREAMED_LENGTH = 2**15  # cells of the longest axis; very-thin
+MOST_CHUNKED_STRIPS = 15  # the same under limits; limits
+LEAST_SHARE_TO_PRUNE = 1 / 4  # of the rows, that a box may span; limits
 LEAST_ROWS_TO_PRUNE = 40  # cells of the second longest axis; fmri, clique-4d
 LEAST_ROWS_FOR_TREND = 64  # fewer show no trend worth its cost; negative-mean
 LEAST_GROUPS_FOR_COARSE_BOUNDS = 4  # groups of 64 rows; noise-volume
 
 BATCH_CELLS = 2**20  # small slabs are searched this many cells at a time, by one thread; fmri
+CHUNK_CELLS = 2**16  # of a line under limits, to stay in cache; limits
+MOST_CHUNKS = 2**10  # all pairs of them are bounded; limits
 TASK_STEPS = 2**17  # tiles times columns in one call of a kernel; checkerboard
 WIDEST_WAVE = 512  # groups of 64 x 64 strips opened at once by all threads; growth
 MANY_RIVALS = 2**14  # strips in a close race that are worth exact lanes; checkerboard-centred
@@ -23,6 +31,17 @@ def strip_count(shape: tuple[int, ...]) -> int:
     return math.prod(side * (side + 1) // 2 for side in sorted(shape)[:-1])
 
 
+def is_small(shape: tuple[int, ...], method: str) -> bool:
+    if method != "auto" or math.prod(shape) > SMALL_CELLS:
+        return False
+    return strip_count(shape) * max(shape) <= SMALL_STEPS
+
+
+def is_chunked(shape: tuple[int, ...], method: str) -> bool:
+    """Whether a search under limits has too few strips to repay a table."""
+    return is_streamed(shape, method) and strip_count(shape) <= MOST_CHUNKED_STRIPS
+
+
 def is_streamed(shape: tuple[int, ...], method: str) -> bool:
     """Whether there are too few strips to repay a table. One strip leaves nothing to prune."""
     strips = strip_count(shape)
@@ -30,6 +49,7 @@ def is_streamed(shape: tuple[int, ...], method: str) -> bool:
     return method != "subcubic" and (strips == 1 or (is_thin and method != "pruned"))
 
 
-def is_pruned(rows: int, method: str) -> bool:
+def is_pruned(rows: int, most_rows: int, method: str) -> bool:
     """Whether to bound the strips of a table before they are scanned."""
-    return method == "pruned" or (method == "auto" and rows >= LEAST_ROWS_TO_PRUNE)
+    pays = rows >= LEAST_ROWS_TO_PRUNE and most_rows >= LEAST_SHARE_TO_PRUNE * rows
+    return method == "pruned" or (method == "auto" and pays)

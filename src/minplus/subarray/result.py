@@ -3,15 +3,20 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 
 @dataclass(frozen=True)
 class Subarray:
     """A box of an array: `a[slices]` selects it, and `sum` is its total.
 
-    The sum is a Python int, exact at any size, for integer input and a float otherwise.
+    Attributes
+    ----------
+    sum : int or float
+        A Python int, exact at any size, for integer input and a float otherwise.
+    slices : tuple of slice
+        A half-open range for each axis.
 
+    Examples
+    --------
     >>> box = Subarray(7, (slice(1, 3), slice(0, 4)))
     >>> box.start, box.stop, box.shape
     ((1, 0), (3, 4), (2, 4))
@@ -48,12 +53,3 @@ class Box(NamedTuple):
     @property
     def slices(self) -> tuple[slice, ...]:
         return tuple(map(slice, self.start, self.stop))
-
-
-def first_key(keys: np.ndarray, rank: np.ndarray) -> np.ndarray:
-    """The row that wins a tie.
-
-    A key is a start corner and a stop corner, with the axes in an engine's order. `rank` lists its
-    positions in the caller's order, which is how the tie rule reads them.
-    """
-    return keys[np.lexsort(keys[:, rank[::-1]].T)[0]]

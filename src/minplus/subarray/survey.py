@@ -25,6 +25,12 @@ class Survey(NamedTuple):
         """No sum of finite cells is larger in magnitude."""
         return self.gain + self.loss
 
+    def may_have_empty_planes(self, cells: Cells) -> bool:
+        """Whether to look for planes of zeros, each of which would multiply the ties."""
+        size = cells.values.size
+        # Whole numbers settle ties cheaply, so they are worth the pass only if mostly zero.
+        return size - self.nonzero >= (size / max(cells.shape) if cells.holds_floats else size / 2)
+
 
 @kernel
 def _survey_block(block: np.ndarray, out: np.ndarray) -> None:
@@ -114,7 +120,7 @@ def common_unit(cells: Cells, found: Survey, least: float) -> float | None:
 
 
 def occupied_planes(cells: Cells) -> list[np.ndarray]:
-    """For each axis, the indices at which some cell is not 0."""
+    """For each axis, flags for the planes in which some cell is not 0."""
     axes = range(len(cells.shape))
     occupied = [np.zeros(length, bool) for length in cells.shape]
     for part in blocks(cells.shape):
@@ -123,4 +129,4 @@ def occupied_planes(cells: Cells) -> list[np.ndarray]:
         for axis in axes:
             others = tuple(other for other in axes if other != axis)
             occupied[axis][part[axis]] |= flags.any(axis=others)
-    return [np.flatnonzero(flags) for flags in occupied]
+    return occupied

@@ -6,7 +6,11 @@ import numpy as np
 
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
+from minplus.subarray import limits
+from minplus.subarray.strips.exact_limited import first_best_range
 from minplus.subarray.strips.panels import PANEL, TILE, strip_values, tops_per_pass
+
+_is_tried = inline(limits.is_tried)
 
 
 class Slabs(NamedTuple):
@@ -28,6 +32,16 @@ class Leader(NamedTuple):
     strips: np.ndarray  # room for a tile's results
 
 
+class Within(NamedTuple):
+    """The limits on a box's rows and columns, and one worker's room to locate a box in a strip."""
+
+    rows: limits.Side
+    least: int
+    most: int
+    prefix: np.ndarray  # [1, column boundary]
+    queue: np.ndarray
+
+
 @inline
 def _scan_tile(sums: Any, tops: int, bottoms: int, live_tops: int, out: Any) -> Any:
     """Fill out[top * PANEL + bottom] with each strip's best sum, and return the greatest."""
@@ -41,6 +55,47 @@ def _scan_tile(sums: Any, tops: int, bottoms: int, live_tops: int, out: Any) -> 
         vec.store(out, top * PANEL, best)
         greatest = vec.maximum(best, greatest)
     return vec.greatest(greatest)
+
+
+@inline
+def _scan_within(sums: Any, tops: int, bottoms: int, live_tops: int, within: Any, out: Any) -> None:
+    """Fill `out` as `_scan_tile` does, with boxes of limited width.
+
+    Boundary i may start a box that stops at j + least, for 0 <= j - i < width. Cut into blocks of
+    that width, j lies in the block of i and not before it, or in the next block and earlier within
+    it. So a running minimum of starts and a running maximum of the next stops cover all boxes.
+    """
+    width, shift = (within.most - within.least + 1) * PANEL, within.least * PANEL
+    last = (sums.shape[2] - 1) * PANEL - shift
+    for top in range(tops, tops + live_tops, tops_per_pass(sums)):
+        best = strip_values(sums, bottoms + shift, top + shift)
+        for first in range(0, last + 1, width):
+            ahead = min(first + width, last) + shift
+            lowest = strip_values(sums, bottoms + first, top + first)
+            highest = strip_values(sums, bottoms + ahead, top + ahead)
+            stop = strip_values(sums, bottoms + first + shift, top + first + shift)
+            best = vec.maximum(vec.subtract(stop, lowest), best)
+            for step in range(first + PANEL, min(first + width, last + 1), PANEL):
+                start = strip_values(sums, bottoms + step, top + step)
+                lowest = vec.minimum(start, lowest)
+                stop = strip_values(sums, bottoms + step + shift, top + step + shift)
+                best = vec.maximum(vec.subtract(stop, lowest), best)
+                if first + width <= last:
+                    best = vec.maximum(vec.subtract(highest, start), best)
+                    ahead = min(step + width, last) + shift
+                    highest = vec.maximum(strip_values(sums, bottoms + ahead, top + ahead), highest)
+        vec.store(out, (top - tops) * PANEL, best)
+
+
+@inline
+def _tried_strips(rows: Any, first_top: int, first_bottom: int) -> int:
+    """A bit for each strip of a tile that may be the winner's."""
+    tried, boundaries = 0, len(rows.follows_zeros)
+    for top in range(min(PANEL, boundaries - first_top)):
+        for bottom in range(min(PANEL, boundaries - first_bottom)):
+            is_tried = _is_tried(rows, first_top + top, first_bottom + bottom)
+            tried |= np.int64(is_tried) << (top * PANEL + bottom)
+    return tried
 
 
 @inline
@@ -59,12 +114,18 @@ def _precedes(
 
 
 @inline
-def _locate(sums: Any, slab: int, top: int, bottom: int, value: float) -> tuple[int, int]:
+def _locate(
+    sums: Any, slab: int, top: int, bottom: int, value: float, within: Any
+) -> tuple[int, int]:
     """The first range of columns over which a strip sums to `value`, its best."""
     upper, lower = (
         sums[slab, top // PANEL, :, top % PANEL],
         sums[slab, bottom // PANEL, :, bottom % PANEL],
     )
+    if within is not None:
+        for edge in range(len(lower)):
+            within.prefix[0, edge] = lower[edge] - upper[edge]
+        return first_best_range(within.prefix, 1.0, within.least, within.most, within.queue)
     lowest, left = lower[0] - upper[0], 0
     for right in range(1, len(lower)):
         prefix = lower[right] - upper[right]
@@ -83,12 +144,13 @@ def scan_tiles(
     slack: float,
     leader: Leader,
     rivals: np.ndarray,
+    within: Within | None,
 ) -> int:
     """Scan each tile (slab, top panel, bottom panel) whose bound still gives it a chance.
 
     With no slack the sums are exact, and the leader takes the best box. Otherwise they cannot
     settle a close race: strips within `slack` of the best are written to `rivals` as (slab, top,
-    bottom, value), and their number is returned.
+    bottom, value), and their number is returned. Without limits, none of their code is compiled.
     """
     sums, values, strips = slabs.sums, leader.values, leader.strips
     panel_size = sums.shape[2] * PANEL
@@ -110,15 +172,26 @@ def scan_tiles(
             (first_panel + top_panel) * panel_size,
             (first_panel + bottom_panel) * panel_size,
         )
-        greatest = _scan_tile(sums, tops, bottoms, live_tops, strips)
-        if greatest < needed - slack:
-            continue
-        if top_panel < bottom_panel:  # on the diagonal, the greatest may be an upside-down strip
-            needed = max(needed, greatest)
+        if within is None:
+            greatest = _scan_tile(sums, tops, bottoms, live_tops, strips)
+            if greatest < needed - slack:
+                continue
+            if top_panel < bottom_panel:  # on the diagonal, the greatest may be upside down
+                needed = max(needed, greatest)
+        else:
+            tried = _tried_strips(within.rows, first_top, first_bottom)
+            if not tried:
+                continue
+            _scan_within(sums, tops, bottoms, live_tops, within, strips)
+            for strip in range(TILE):
+                if tried >> strip & 1:
+                    needed = max(needed, strips[strip])
         for strip in range(min(TILE, live_tops * PANEL)):
             top, bottom = first_top + strip // PANEL, first_bottom + strip % PANEL
             value = values.dtype.type(strips[strip])
             if value < needed - slack or not top < bottom <= slabs.rows:
+                continue
+            if within is not None and not tried >> strip & 1:
                 continue
             needed = max(needed, value)
             if slack > 0:
@@ -126,7 +199,7 @@ def scan_tiles(
                 rivals[count, 3] = value
                 count += 1
             elif value > own or _precedes(slabs, slab, leader, top, bottom, 0, 0):
-                left, right = _locate(sums, slab, top, bottom, value)
+                left, right = _locate(sums, slab, top, bottom, value, within)
                 if _precedes(slabs, slab, leader, top, bottom, left, right) or value > own:
                     for position in range(len(leader.key)):
                         leader.key[position] = leader.trial[position]

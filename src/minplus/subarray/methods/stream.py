@@ -20,8 +20,8 @@ from minplus.runtime.jit import kernel
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
+from minplus.subarray.axes import first_key
 from minplus.subarray.cells import BLOCK_CELLS, Cells
-from minplus.subarray.result import first_key
 from minplus.subarray.strips.exact import exact_winner
 from minplus.subarray.survey import common_unit, survey
 from minplus.subarray.walls import power_of_two_above

@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,14 +17,14 @@ from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
+from minplus.subarray.axes import first_key
 from minplus.subarray.cells import Cells, blocks
-from minplus.subarray.result import first_key
 from minplus.subarray.strips.table import accumulate, corner_terms
 from minplus.subarray.survey import survey
 
 _BLOCK_DIGITS = 2**19
 _STRIP_DIGITS = 2**13
-_TASK_DIGITS = 2**22
+TASK_DIGITS = 2**22
 _LANES = 16
 # The rows of a scan's state. The digits of its run come last, then those of its best sum.
 _RUN_START, _BEST_START, _BEST_STOP, _DIGITS = range(4)
@@ -37,10 +37,10 @@ def _place_values(cells: Cells, bits: int, threads: int) -> list[float]:
     bottom = 0
     if cells.holds_floats:
         bottom = max(math.frexp(found.finest)[1] - np.finfo(cells.values.dtype).nmant - 1, -1074)
-    return [2.0**exponent for exponent in range(bottom, top, bits)][::-1]
+    return [2.0**exponent for exponent in range(bottom, top, bits)][::-1] or [1.0]
 
 
-def _digits(cells: Cells, places: list[float]) -> np.ndarray:
+def split_digits(cells: Cells, places: list[float]) -> np.ndarray:
     """The cells with one more axis, of digits, before the columns."""
     digits = np.zeros((*cells.shape[:-1], len(places), cells.shape[-1]))
     for rest in cells.read_exactly():
@@ -126,6 +126,36 @@ def _greatest_rows(digits: np.ndarray, bits: int) -> np.ndarray:
     return rows
 
 
+class Contest(NamedTuple):
+    """Strips in a close race, within the least box that holds them all."""
+
+    keys: np.ndarray
+    first_column: int
+    cells: Cells
+    corners: np.ndarray  # the strips' `corner_terms`
+    signs: np.ndarray
+    bits: int  # of a digit
+    places: list[float]
+
+    def winner(self, ranges: np.ndarray, sums: np.ndarray, rank: np.ndarray) -> np.ndarray:
+        """The winning key, given each strip's best range of columns and the digits of its sum."""
+        rows = _greatest_rows(sums, self.bits)
+        winners = self.keys[rows]
+        winners[:, [len(rank) // 2 - 1, -1]] = self.first_column + ranges[rows]
+        return first_key(winners, rank)
+
+
+def contest_of(cells: Cells, keys: np.ndarray, threads: int) -> Contest:
+    axes = len(cells.shape)
+    origin, end = keys[:, :axes].min(axis=0), keys[:, axes:].max(axis=0)
+    cells = replace(cells, unit=1.0)[tuple(map(slice, origin, end))]
+    terms = corner_terms(
+        (keys[:, :axes] - origin)[:, :-1], (keys[:, axes:] - origin)[:, :-1], cells.shape[:-1]
+    )
+    bits = 51 - axes - cells.values.size.bit_length()
+    return Contest(keys, origin[-1], cells, *terms, bits, _place_values(cells, bits, threads))
+
+
 def exact_winner(
     cells: Cells,
     keys: np.ndarray,
@@ -138,24 +168,18 @@ def exact_winner(
     The last axis is searched over the range that the strips span together. If `edges` are
     given, they are the ordered ranges of columns in which the winner may start or end.
     """
-    axes = len(cells.shape)
-    origin, end = keys[:, :axes].min(axis=0), keys[:, axes:].max(axis=0)
-    cells = replace(cells, unit=1.0)[tuple(map(slice, origin, end))]
+    contest = contest_of(cells, keys, threads)
+    _, first_column, cells, corners, signs, bits, places = contest
     *across, columns = cells.shape
-    corners, signs = corner_terms(
-        (keys[:, :axes] - origin)[:, :-1], (keys[:, axes:] - origin)[:, :-1], tuple(across)
-    )
-    bits = 51 - axes - cells.values.size.bit_length()
-    places = _place_values(cells, bits, threads)
     states = np.zeros((ceil_div(len(keys), _LANES), _DIGITS + 2 * len(places), _LANES))
 
     def scan(first: int, stop: int, as_one_column: bool) -> None:
-        digits = _digits(cells[..., first:stop], places)
+        digits = split_digits(cells[..., first:stop], places)
         if as_one_column:
             digits, first = digits.sum(axis=-1, keepdims=True), stop - 1
-        accumulate(digits, axes - 1)
+        accumulate(digits, len(across))
         prefixes = digits.reshape(math.prod(across), -1)
-        runs = blocks([len(states)], _TASK_DIGITS // (_LANES * prefixes.shape[1]))
+        runs = blocks([len(states)], TASK_DIGITS // (_LANES * prefixes.shape[1]))
 
         def task(index: int, _: int) -> None:
             (run,) = runs[index]
@@ -176,15 +200,11 @@ def exact_winner(
         run_tasks(task, len(runs), threads)
 
     widest = max(8, _BLOCK_DIGITS // (math.prod(across) * len(places)))
-    cuts = np.clip(np.ravel(edges) - origin[-1], 0, columns).tolist() if edges else [0, columns]
+    cuts = np.clip(np.ravel(edges) - first_column, 0, columns).tolist() if edges else [0, columns]
     for number, (low, high) in enumerate(itertools.pairwise(cuts)):
         is_gap = number % 2 == 1
         width = max(8, widest // 4) if is_gap else min(widest, _STRIP_DIGITS // len(places))
         for first in range(low, high, width):
             scan(first, min(first + width, high), is_gap)
     states = states.transpose(0, 2, 1).reshape(-1, states.shape[1])[: len(keys)]
-    rows = _greatest_rows(states[:, -len(places) :], bits)
-    winners = keys[rows]
-    winners[:, axes - 1] = origin[-1] + states[rows, _BEST_START]
-    winners[:, -1] = origin[-1] + states[rows, _BEST_STOP]
-    return first_key(winners, rank)
+    return contest.winner(states[:, [_BEST_START, _BEST_STOP]], states[:, -len(places) :], rank)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from minplus.subarray.limits import Band, Limits
 from minplus.subarray.strips.exact import exact_winner
+from minplus.subarray.strips.exact_limited import exact_winner_within
 from minplus.subarray.strips.table import Table
 from minplus.subarray.strips.table_type import Lanes
 
@@ -10,8 +12,8 @@ from minplus.subarray.strips.table_type import Lanes
 class Rivals:
     """Keys of whole strips, with their rounded best sums. Only `add` is for worker threads."""
 
-    def __init__(self, lanes: Lanes, rank: np.ndarray, threads: int) -> None:
-        self._lanes, self._rank, self._threads = lanes, rank, threads
+    def __init__(self, lanes: Lanes, limits: Limits, rank: np.ndarray, threads: int) -> None:
+        self._lanes, self._limits, self._rank, self._threads = lanes, limits, rank, threads
         self._batches: list[tuple[np.ndarray, np.ndarray]] = []
 
     def __len__(self) -> int:
@@ -28,7 +30,7 @@ class Rivals:
 
     def keep_winner(self) -> None:
         keys, values = self.drop_beaten()
-        winner = exact_winner(self._lanes.cells, keys, self._rank, self._threads)
+        winner = self._exact_winner(keys)
         columns = [len(winner) // 2 - 1, -1]
         winner[columns] = keys[0, columns]
         self._batches = [(winner[None], values.max(keepdims=True))]
@@ -39,11 +41,16 @@ class Rivals:
         if len(keys) == 1:
             (key,), axes = keys, len(self._rank) // 2
             prefix = table.strip(key[:axes], key[axes:])
-            ending = prefix - np.minimum.accumulate(prefix)
-            starting = np.maximum.accumulate(prefix[::-1])[::-1] - prefix
-            needed = ending.max() - self._lanes.slack
-            lefts, rights = np.flatnonzero(starting >= needed), np.flatnonzero(ending >= needed)
-            key[axes - 1], key[-1] = lefts[0], rights[-1]
+            least, most = self._limits.least[-1], self._limits.most[-1]
+            band = Band.of_prefixes(prefix, least, most)
+            lefts, rights = map(np.flatnonzero, band.close_edges(self._lanes.slack))
+            key[axes - 1], key[-1] = lefts[0], rights[-1] + least
             if len(lefts) == len(rights) == 1:
                 return key
-        return exact_winner(self._lanes.cells, keys, self._rank, self._threads)
+        return self._exact_winner(keys)
+
+    def _exact_winner(self, keys: np.ndarray) -> np.ndarray:
+        cells = self._lanes.cells
+        if self._limits.allows_one_cell and self._limits.most[-1] == cells.shape[-1]:
+            return exact_winner(cells, keys, self._rank, self._threads)
+        return exact_winner_within(cells, keys, self._limits, self._rank, self._threads)

@@ -13,8 +13,10 @@ from minplus.runtime.memory import require_memory
 from minplus.runtime.sizes import ceil_div, round_up
 from minplus.runtime.threads import run_tasks
 from minplus.subarray import choice
+from minplus.subarray.axes import first_key
 from minplus.subarray.cells import Cells, blocks
-from minplus.subarray.methods.kadane import Leader, Slabs, scan_tiles
+from minplus.subarray.limits import Limits, Side, as_side
+from minplus.subarray.methods.kadane import Leader, Slabs, Within, scan_tiles
 from minplus.subarray.methods.pruned import (
     Level,
     bound_tiles,
@@ -22,12 +24,11 @@ from minplus.subarray.methods.pruned import (
     fine_level,
     list_children,
 )
-from minplus.subarray.result import first_key
 from minplus.subarray.strips.panels import PANEL, TILE
 from minplus.subarray.strips.rivals import Rivals
 from minplus.subarray.strips.table import Table, slab_shape
 from minplus.subarray.strips.table_type import Lanes, int64_lanes, narrowest_lanes
-from minplus.subarray.survey import Survey
+from minplus.subarray.survey import Survey, occupied_planes
 
 _NO_KEY = np.iinfo(np.int64).max
 
@@ -52,19 +53,49 @@ def _require_tables(lanes: Lanes, prune: bool) -> None:
     require_memory(nbytes, f"searching {math.prod(shape):,} cells", "crop or downsample the array")
 
 
+def _sides(cells: Cells, found: Survey, limits: Limits) -> list[Side]:
+    """The ranges to try on each axis but the last. Without limits, planes of zeros are gone."""
+    is_sparse = not limits.allows_all(cells.shape) and found.may_have_empty_planes(cells)
+    occupied = occupied_planes(cells) if is_sparse else [np.ones(n, bool) for n in cells.shape[:-1]]
+    return list(map(as_side, limits.least[:-1], limits.most, occupied))
+
+
 class _Search:
     def __init__(
-        self, lanes: Lanes, highest: float, rank: np.ndarray, prune: bool, threads: int
+        self,
+        lanes: Lanes,
+        found: Survey,
+        limits: Limits,
+        rank: np.ndarray,
+        prune: bool,
+        threads: int,
     ) -> None:
         _require_tables(lanes, prune)
-        self.table = Table(lanes.cells, lanes.dtype, threads)
-        self.rivals = Rivals(lanes, rank, threads)
+        *outer, rows = _sides(lanes.cells, found, limits)
+        self.rows = None if limits.allows_all(lanes.cells.shape) else rows
+        self.table = Table(lanes.cells, lanes.dtype, outer, threads)
+        self.rivals = Rivals(lanes, limits, rank, threads)
         self.slack, self.rank, self.prune, self.threads = lanes.slack, rank, prune, threads
-        self.room = lanes.room
-        # The highest cell is a box, so nothing below it can win.
-        start = highest if lanes.slack else highest / lanes.cells.unit
+        self.room, self.limits = lanes.room, limits
+        # If the highest cell is a box, nothing below it can win.
+        start = found.highest if lanes.slack else found.highest / lanes.cells.unit
+        if not limits.allows_one_cell:
+            start = -_NO_KEY if lanes.dtype is np.int64 else -math.inf
         self.values = np.full(threads, start, np.int64 if lanes.dtype is np.int64 else np.float64)
         self.keys = np.full((threads, len(rank)), _NO_KEY)
+
+    def _in_reach(self, tiles: np.ndarray, size: int) -> np.ndarray | slice:
+        """Select the tiles, of `size` rows a side, that have strips of an allowed height."""
+        if self.rows is None:
+            return slice(None)
+        apart = (tiles[:, 2] - tiles[:, 1]) * size
+        return (apart + size > self.rows.least) & (apart - size < self.rows.most)
+
+    def _within(self) -> Within | None:
+        if self.rows is None:
+            return None
+        prefix, queue = np.empty((2, 1, self.table.columns + 1), np.int64)
+        return Within(self.rows, self.limits.least[-1], self.limits.most[-1], prefix, queue[0])
 
     @property
     def needed(self) -> float:
@@ -95,6 +126,8 @@ class _Search:
     def _scan(
         self, slabs: Slabs, tiles: np.ndarray, bounds: np.ndarray, worker: int | None
     ) -> None:
+        in_reach = self._in_reach(tiles, PANEL)
+        tiles, bounds = tiles[in_reach], bounds[in_reach]
         runs = blocks([len(tiles)], min(4096, choice.TASK_STEPS // self.table.columns))
 
         def scan(index: int, free_worker: int) -> None:
@@ -104,7 +137,10 @@ class _Search:
             scratch = np.empty(len(self.rank), np.int64), np.empty(TILE, slabs.sums.dtype)
             leader = Leader(self.values, number, self.keys[number], *scratch)
             room = np.empty((len(tiles[run]) * TILE if self.slack else 0, 4))
-            if count := scan_tiles(slabs, tiles[run], bounds[run], self.slack, leader, room):
+            count = scan_tiles(
+                slabs, tiles[run], bounds[run], self.slack, leader, room, self._within()
+            )
+            if count:
                 slab, top, bottom = room[:count, :3].astype(np.int64).T
                 keys = slabs.keys[slab]
                 keys[:, len(self.rank) // 2 - 2], keys[:, -2] = top, bottom
@@ -133,6 +169,8 @@ class _Search:
         else:
             nodes = _upper_tiles(len(sums), groups)
             bounds = np.full(len(nodes), np.inf)
+        in_reach = self._in_reach(nodes, TILE)
+        nodes, bounds = nodes[in_reach], bounds[in_reach]
 
         # Early waves are narrow, so that the wide ones meet a strong leader.
         done, width = 0, 8 if worker is None else len(nodes)
@@ -181,12 +219,21 @@ class _Search:
 
 
 def search(
-    cells: Cells, found: Survey, rank: np.ndarray, method: str, threads: int, advance: _Advance
+    cells: Cells,
+    found: Survey,
+    limits: Limits,
+    rank: np.ndarray,
+    method: str,
+    threads: int,
+    advance: _Advance,
 ) -> np.ndarray:
-    """The winning key of finite cells, some positive, by `kadane`, `pruned` or `auto`."""
-    prune = choice.is_pruned(cells.shape[-2], method)
+    """The winning key of finite cells by `kadane`, `pruned` or `auto`.
+
+    If the limits allow a single cell, some cell must be positive.
+    """
+    prune = choice.is_pruned(cells.shape[-2], limits.most[-2], method)
     lanes = narrowest_lanes(cells, found)
-    state = _Search(lanes, found.highest, rank, prune, threads)
+    state = _Search(lanes, found, limits, rank, prune, threads)
     rounds, left, may_switch = state.rounds(), 1.0, method != "pruned"
     while (share := next(rounds, None)) is not None:
         advance(min(share, left))
@@ -197,7 +244,7 @@ def search(
                 may_switch = False
                 if exact := int64_lanes(lanes, found, state.table):
                     del state, rounds  # the rounded table goes before the exact one comes
-                    state = _Search(exact, found.highest, rank, False, threads)
+                    state = _Search(exact, found, limits, rank, False, threads)
                     rounds = state.rounds()
                     continue
             if crowd > choice.MOST_RIVALS // 2:

@@ -13,6 +13,7 @@ from minplus.runtime.jit import kernel
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.threads import run_tasks
 from minplus.subarray.cells import BLOCK_CELLS, Cells, blocks
+from minplus.subarray.limits import Side, tried_ranges
 from minplus.subarray.strips.panels import PANEL
 
 _LEAST_WIDTH = 64  # of a block that is read: narrower ones waste cache lines
@@ -101,13 +102,13 @@ def accumulate(array: np.ndarray, axes: int) -> None:
 
 
 class Table:
-    """The prefix sums of `cells`, in lanes of `dtype`."""
+    """The prefix sums of `cells`, in lanes of `dtype`. `sides` picks the outer ranges."""
 
-    def __init__(self, cells: Cells, dtype: type, threads: int) -> None:
+    def __init__(self, cells: Cells, dtype: type, sides: list[Side], threads: int) -> None:
         self.outer = cells.shape[:-2]
         self.rows, self.columns = cells.shape[-2:]
-        self.slab_count = math.prod(length * (length + 1) // 2 for length in self.outer)
-        self._ranges = [np.triu_indices(length + 1, 1) for length in self.outer]
+        self._ranges = [tried_ranges(side) for side in sides]
+        self.slab_count = math.prod(len(starts) for starts, _ in self._ranges)
         self._sums = aligned_empty(self.outer + slab_shape(cells.shape), dtype)
         self.planes = self._sums.reshape(-1, *slab_shape(cells.shape))
         self._fill(cells, threads)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minplus.subarray.cells import Cells
+from minplus.subarray.cells import Cells, rounding_slack
 from minplus.subarray.strips.table import Table
 from minplus.subarray.survey import Survey, common_unit
 
@@ -27,9 +27,8 @@ def narrowest_lanes(cells: Cells, found: Survey) -> Lanes:
         reach = _BOUND_PER_MASS * (found.mass / unit + 1)
         dtype, limit = (np.int32, 2**31) if reach < 2**31 else (np.float64, 2**53)
         return Lanes(replace(cells, unit=unit), dtype, 0.0, limit - reach)
-    # A prefix sum is rounded once per step along each axis, and a box has 2**axes corners.
-    share = 2.0 ** (axes - 51) * (sum(cells.shape) + 16)
-    return Lanes(cells, np.float64, max(share * found.mass, math.ulp(0.0)), 16 * found.mass)
+    slack = rounding_slack(found.mass, axes, sum(cells.shape))
+    return Lanes(cells, np.float64, slack, 16 * found.mass)
 
 
 def int64_lanes(rounded: Lanes, found: Survey, table: Table) -> Lanes | None:
