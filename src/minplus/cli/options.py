@@ -28,7 +28,7 @@ Output = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-Key = Annotated[str | None, typer.Option(metavar="NAME", help="The array of an npz file.")]
+Key = Annotated[str | None, typer.Option(metavar="NAME", help="The array of an npz or OMX file.")]
 Threads = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Threads to use.  [default: all cores]")
 ]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from minplus.cli.frame import check_outputs, say, show_json, wants_progress
-from minplus.cli.options import Json, Key, Output, Progress, Threads, choice
+from minplus.cli.options import Json, Output, Progress, Threads, choice
 from minplus.files.errors import quoted
 from minplus.files.options import ReadOptions
 from minplus.files.output.atomic import MATRIX_SUFFIXES
@@ -19,10 +19,22 @@ if TYPE_CHECKING:
     from minplus.files.tables.matrix import Matrix
 
 Left = Annotated[
-    str, typer.Argument(metavar="A", help="npy, npz, CSV, xlsx, Parquet or TSPLIB; - for stdin.")
+    str, typer.Argument(metavar="A", help="npy, npz, CSV, xlsx, Parquet, OMX or TSPLIB; - for stdin.")
 ]
 Right = Annotated[str, typer.Argument(metavar="B", help="Likewise.")]
-Semiring = Annotated[str, choice("min-plus", "max-plus", help="Take the least or greatest sum.")]
+Semiring = Annotated[
+    str,
+    choice(
+        *("min-plus", "max-plus", "max-times", "max-min", "min-max"),
+        help="How to choose among the terms, and how to make each of two entries.",
+    ),
+]
+Keys = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="The array of an npz or OMX file; given twice, A's and B's."),
+]
+# The other semirings take both infinities or neither, so there only an empty cell is masked.
+_ABSENT = {"min-plus": math.inf, "max-plus": -math.inf}
 
 
 def product(
@@ -40,7 +52,7 @@ def product(
         Path | None,
         typer.Option(metavar="FILE", help="Also write each winning k, from 0; -1 where absent."),
     ] = None,
-    key: Key = None,
+    key: Keys = None,
     threads: Threads = None,
     progress: Progress = None,
     as_json: Json = False,
@@ -49,7 +61,8 @@ def product(
 ) -> None:
     """Multiply two matrices: C[i,j] is the least A[i,k] + B[k,j].
 
-    In a table, an empty cell or inf is absent (-inf in max-plus), and 0 is a number.
+    In a table, an empty cell or inf is absent (-inf in max-plus and max-min), and 0 is a number.
+    In max-times, 0 is absent.
 
     \b
     Examples:
@@ -74,10 +87,11 @@ def product(
     else:
         found = matmul_witness(left.values, right.values, **settings)
         values = found.values
-        write_matrix(witness, found.indices, *labels, progress=bar)
-    absent = infinity(values.dtype, semiring)
+        write_matrix(witness, found.indices, *labels, progress=bar, title="witness")
+    absent = None if semiring == "max-times" else infinity(values.dtype, semiring)
     if output is not None or not as_json:
-        write_matrix(output, values, *labels, absent=absent, progress=bar and output is not None)
+        bar = bar and output is not None
+        write_matrix(output, values, *labels, absent=absent, progress=bar, title="product")
     if as_json:
         result = {"values": plain_array(values, absent)} if output is None else {"output": output}
         shape = {"shape": values.shape, "dtype": values.dtype.name}
@@ -88,7 +102,7 @@ def explain(
     a: Left,
     b: Right,
     semiring: Semiring = "min-plus",
-    key: Key = None,
+    key: Keys = None,
     threads: Threads = None,
     as_json: Json = False,
     *,
@@ -113,7 +127,7 @@ def explain(
 
 
 def _read_operands(
-    a: str, b: str, reading: ReadOptions, key: str | None, semiring: str
+    a: str, b: str, reading: ReadOptions, keys: list[str] | None, semiring: str
 ) -> tuple[Matrix, Matrix]:
     """A and B; where both have labels, B's rows are put in the order of A's columns."""
     import numpy as np
@@ -121,9 +135,13 @@ def _read_operands(
     from minplus.files.rasters.read import read_matrix
     from minplus.files.tables.cells import match_labels
 
-    absent = math.inf if semiring == "min-plus" else -math.inf
-    left = read_matrix(a, reading, key=key, absent=absent)
-    right = left if b == a else read_matrix(b, reading, key=key, absent=absent)
+    if keys and len(keys) > 2:
+        raise typer.BadParameter("give --key once, or twice: for A and for B")
+    first, second = (keys[0], keys[-1]) if keys else (None, None)
+    absent = _ABSENT.get(semiring)
+    left = right = read_matrix(a, reading, key=first, absent=absent)
+    if (b, second) != (a, first):
+        right = read_matrix(b, reading, key=second, absent=absent)
     inner, rows = left.column_labels, right.row_labels
     if inner is None or rows is None or inner == rows or len(inner) != len(rows):
         return left, right

@@ -40,6 +40,7 @@ def records(
     text: str, name: str, options: ReadOptions, line: int = 1, delimiter: str = " "
 ) -> Cells:
     """The fields of `text`, which starts on `line` of its file."""
+    text = text if text.isascii() else re.sub(r"[^\S\n\t]", " ", text)
     return split_fields(
         text, name, replace(options, decimal=options.decimal or "."), delimiter, line
     )

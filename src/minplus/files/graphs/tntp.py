@@ -65,24 +65,31 @@ def read_tntp(text: str, name: str, options: ReadOptions, columns: EdgeColumns) 
 
     titles = list(np.asarray(links.titles))
 
-    def place(column: Any) -> int:
-        if (title := _usual_name(str(column))) not in titles[2:]:
-            cause = f"there is no column {column!r}; the links have {', '.join(titles[2:])}"
-            raise fault(name, cause + near_matches(column, titles))
-        return titles.index(title)
-
-    weight = None if columns.weight is False else place(columns.weight or "length")
+    weight = None if columns.weight is False else _place(columns.weight or "length", titles, name)
     return Edges(
         labels,
         *indices.T,
         np.ones(len(links), np.int64)
         if weight is None
         else edge_weights(links.take_columns([weight])),
-        {c: edge_weights(links.take_columns([place(c)])) for c in columns.attributes},
+        {c: edge_weights(links.take_columns([_place(c, titles, name)])) for c in columns.attributes},
         "weight" if weight is None else titles[weight],
         zones=np.arange(min(zones, len(numbers))) if zones > 0 else None,
         no_through=numbers < first_through if first_through > 1 else None,
     )
+
+
+def _place(column: Any, titles: list[str], name: str) -> int:
+    """By the header's name; the first five columns stand in the same order in every file."""
+    wanted = _usual_name(str(column))
+    if wanted in titles[2:]:
+        return titles.index(wanted)
+    for place, (usual, title) in enumerate(zip(_COLUMNS, titles, strict=False)):
+        if usual == wanted and title not in _COLUMNS and (1 < place < 5 or usual in title):
+            note(name, f"{wanted} is taken from column {place + 1}, {quoted(title)}")
+            return place
+    cause = f"there is no column {column!r}; the links have {', '.join(titles[2:])}"
+    raise fault(name, cause + near_matches(column, titles))
 
 
 def _usual_name(title: str) -> str:

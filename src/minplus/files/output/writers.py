@@ -117,8 +117,7 @@ def write_matrix(
             path, [title], [[values]], values.shape, row_labels, column_labels, absent=[absent]
         )
         return
-    if absent is not None and (values.dtype.kind != "i" or abs(int(absent)) <= 1):
-        absent = None  # it stands for itself
+    absent = absent if values.dtype.kind == "i" else None  # inf stands for itself
     stubs = None if row_labels is None else [str(label) for label in row_labels]
     if column_labels is None and (stubs is not None or suffix == ".parquet"):
         column_labels = [f"column {number + 1}" for number in range(values.shape[1])]

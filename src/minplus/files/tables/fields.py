@@ -59,7 +59,10 @@ def _by_arrow(text: str, delimiter: str, line: int) -> _Block | None:
     data = np.frombuffer((text if text.endswith("\n") else text + "\n").encode(), np.uint8)
     if delimiter == " ":
         data = _single_spaced(data)
-    lines = line + np.flatnonzero(np.diff(np.flatnonzero(data == 10), prepend=-1) > 1)
+    controls = np.flatnonzero(data < ord(" "))
+    if (data[controls] > ord("\n")).any():
+        return None
+    lines = line + np.flatnonzero(np.diff(controls[data[controls] == ord("\n")], prepend=-1) > 1)
     first = text[:1_000_000].lstrip(" \t\n" if delimiter == " " else "\n").partition("\n")[0]
     names = [str(i) for i in range(len(split_line(first, delimiter)) or 1)]
     try:
@@ -76,7 +79,7 @@ def _by_arrow(text: str, delimiter: str, line: int) -> _Block | None:
         )
     except (ValueError, OverflowError):
         return None
-    if delimiter != " " and (not text.isascii() or any(b in text for b in {" ", "\t"} - {mark})):
+    if not text.isascii() or (mark != " " and any(b in text for b in {" ", "\t"} - {mark})):
         table = pa.table(list(map(stripped, table.columns)), names=table.column_names)
     if len(table) != len(lines) or (len(names) == 1 and table[0].null_count):
         return None

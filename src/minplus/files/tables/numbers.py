@@ -71,14 +71,15 @@ def _stored(cells: Cells, absent: float | None) -> Any:
 def _as_programs_write(texts: Any, cells: Cells, absent: float | None) -> Any:
     """The quick way, for numbers that leave no doubt; None if any needs a closer look."""
     characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
-    if absent is not None and characters.max(initial=0) >= ord("i"):
-        texts = nulled(texts, pc.equal(texts, strings([str(absent)])[0]))
-        characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+    letters = np.count_nonzero(characters > ord("9"))
+    if absent is not None and letters:
+        endless = pc.equal(texts, strings([str(absent)])[0])
+        texts, letters = nulled(texts, endless), letters - len("inf") * endless.true_count
     dotted = (characters == ord(".")).any()
     if (characters == ord(",")).any() or (dotted and _decimal_hint(cells) != "."):
         return None
     with suppress(pa.ArrowInvalid):
-        if not dotted and characters.max(initial=0) <= ord("9"):
+        if not dotted and not letters:
             return texts.cast(pa.int64())
         numbers = texts.cast(pa.float64())
         values = to_numpy(numbers)

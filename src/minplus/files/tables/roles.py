@@ -13,7 +13,7 @@ _NAMES = {
     TIME: r"(?!.*\bper\b)(.* )?(time ?stamp|date ?(time)?|year|epoch|unix ?(time)?|ts"
     r"|(created|updated)( at)?)",
     COORDINATE: r"(.* )?(lat|lon|lng|latitude|longitude|easting|northing|[xy] ?coord|pos|position"
-    r"|chrom ?(start|end)|[xy])( \d)?",
+    r"|chrom ?(start|end))( \d)?|((from|to|start|end|source|target|point) )?[xy]( \d)?",
 }
 
 
