@@ -1,0 +1,1 @@
+"""The ways to convolve arrays that are already in lanes."""

@@ -1,0 +1,1 @@
+"""Convolution that skips the sums which a bound rules out."""
