@@ -17,11 +17,15 @@ CALL = """
 """
 CALLER = """
 from minplus.constant import VALUE
-from minplus.runtime.jit import kernel
+from minplus.runtime.jit import inline, kernel
+
+@inline
+def head(array):
+    return array[0]
 
 @kernel
 def first(array):
-    return array[0] + VALUE
+    return head(array) + VALUE
 
 def returning(value):
     @kernel
@@ -117,7 +121,8 @@ def test_a_folder_of_ours_in_a_sticky_one_is_used(tmp_path):
 @pytest.mark.parametrize(
     "change",
     [
-        "del compiler.CompileResult._reduce, compiler.CompileResult._rebuild, caching.Cache",
+        "del compiler.CompileResult._reduce, compiler.CompileResult._rebuild, caching.Cache; "
+        "import minplus.runtime.pipeline as ours; ours.binding = None",
         "import numba.core.ccallback; del caching.NullCache, codegen.JITCodeLibrary",
     ],
 )

@@ -1,11 +1,12 @@
 """Numba's compiler, less the work that our kernels do not need.
 
 Numba optimises every function three times and makes machine code of each, though a piece of a
-kernel is only ever inlined. The hooks used here are private to Numba; a version that drops one
-compiles as Numba always does.
+kernel is only ever inlined. The hooks used here are private to Numba; where a version changes
+them, kernels compile as Numba always does.
 """
 
 import contextlib
+import functools
 import gc
 from collections.abc import Iterator
 from typing import Any
@@ -15,13 +16,17 @@ from numba.core import codegen, compiler
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = str(self.codegen.target_data)
+    def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
             if function.name.startswith("_ZN7cpython") and not function.is_declaration:
                 # This wrapper only unpacks arguments, but is often longer than the kernel.
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        """The pass over the whole module does this work too."""
+        module.data_layout = str(self.codegen.target_data)
 
     def _optimize_final_module(self) -> None:
         """One full pass: the earlier one serves to prune reference counts, and we have none."""
@@ -60,12 +65,16 @@ def _without_collection() -> Iterator[None]:
 
 
 class KernelCompiler(compiler.Compiler):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._plain = functools.partial(compiler.Compiler, *arguments, **options)
+
     def compile_extra(self, function: Any) -> Any:
-        with contextlib.suppress(AttributeError, TypeError):
-            is_piece = self.state.flags.no_cpython_wrapper
-            kind = _PieceLibrary if is_piece else _KernelLibrary
-            library = kind(self.state.targetctx.codegen(), function.__qualname__)
-            library.enable_object_caching()
-            self.state.library = library
         with _without_collection():
-            return super().compile_extra(function)
+            try:
+                kind = _PieceLibrary if self.state.flags.no_cpython_wrapper else _KernelLibrary
+                self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
+                self.state.library.enable_object_caching()
+                return super().compile_extra(function)
+            except (AttributeError, TypeError, RuntimeError):
+                return self._plain().compile_extra(function)
