@@ -3,8 +3,7 @@ import pytest
 
 from minplus import NegativeCycleError, shortest_paths
 from minplus.paths.methods import subcubic
-from minplus.subcubic.low_rank import fitted
-from minplus.subcubic.run import Run
+from minplus.subcubic import counted
 
 ABSENT = 2**63 - 1
 
@@ -78,24 +77,45 @@ def test_wrong_factors_cost_only_time(rng):
     assert np.array_equal(paths.distances, floyd_warshall(weights))
 
 
-def test_hubs_shorten_the_work_and_the_final_check_makes_up_for_too_few(rng, monkeypatch):
-    """A one-way chain with negative edges, and a node that nothing reaches."""
-    size, potentials = 40, rng.integers(-99, 99, 40)
-    edges, tails = np.full((size, size), ABSENT), np.arange(size - 2)
-    edges[tails, tails + 1] = 1 + potentials[tails + 1] - potentials[tails]
-    products, multiply = [], subcubic.multiply_modelled
-    monkeypatch.setattr(
-        subcubic, "multiply_modelled", lambda *given: products.append(1) or multiply(*given)
+def chain(rng, size):
+    """A one-way chain in no order, with negative edges, and a node that nothing reaches."""
+    potentials, nodes = rng.integers(-99, 99, size), rng.permutation(size)
+    edges, tails, heads = np.full((size, size), ABSENT), nodes[:-2], nodes[1:-1]
+    edges[tails, heads] = 1 + potentials[heads] - potentials[tails]
+    return edges
+
+
+def solved(weights, **options):
+    found = counted(
+        shortest_paths, weights, rounds=None if options.get("deterministic") else 0, **options
     )
-    counts = []
-    for hubs in (0, 1, 12, size):
-        products.clear()
-        distances = subcubic.close(fitted(edges), potentials, 3, hubs, Run())
-        assert np.array_equal(
-            np.where(distances == ABSENT, np.inf, distances), floyd_warshall(edges)
-        )
-        counts.append(len(products))
-    assert counts[0] == size - 2 > counts[1] > counts[2] > counts[3] == 3
+    assert np.array_equal(found.result.distances, floyd_warshall(weights))
+    return found.work
+
+
+def test_hubs_shorten_the_work_and_the_final_check_makes_up_for_too_few(rng):
+    edges = chain(rng, 40)
+    used = [solved(edges, hops=hops).parameters for hops in (99, 20, 3, 1)]
+    assert [parameters["hubs"] for parameters in used] == [0, 2, 14, 40]
+    products = [parameters["products"] for parameters in used]
+    assert products[0] == 40 - 2 > products[1] > products[2] > products[3] == 1
+
+
+def test_the_hubs_are_few_and_their_work_is_counted(rng):
+    size, places = 64, rng.permutation(64)
+    work = solved((places[:, None] - places) ** 2)
+    hops, hubs = work.parameters["hops"], work.parameters["hubs"]
+    assert hops >= np.log(size) and 0 < hubs <= size / hops + 1
+    assert work["hubs"].operations == 3 * hubs * size**2 < 0.6 * size**3
+
+
+@pytest.mark.parametrize("hops", [1, 2, 5, 9])
+def test_a_hitting_set_of_hubs_leaves_the_final_check_nothing_to_find(rng, hops):
+    places = rng.permutation(40)
+    for weights in (chain(rng, 40), (places[:, None] - places) ** 2):
+        used = solved(weights, deterministic=True, hops=hops).parameters
+        assert used["products"] == hops
+        assert hops < 5 or used["hubs"] <= 2 * 40 / hops
 
 
 def test_negative_cycles_and_huge_weights():

@@ -3,6 +3,7 @@ from math import comb
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import minplus
@@ -22,6 +23,19 @@ def random_graph(rng, size, missing, largest=9):
     upper = rng.integers(-largest, largest + 1, (size, size)).astype(float)
     upper[rng.random((size, size)) < missing] = -np.inf
     return np.triu(upper, 1) + np.triu(upper, 1).T
+
+
+def test_labelled_columns_pair_up_with_the_rows(rng):
+    graph = pd.DataFrame(random_graph(rng, 4, 0.2), [*"abcd"], [*"abcd"])
+    instances = (clique_to_two_sided(form, 2).instance for form in (graph, graph[[*"cadb"]]))
+    assert np.array_equal(*instances)
+
+
+def test_the_central_subarray_can_take_strassens_ring(rng, monkeypatch):
+    central = rng.integers(3, size=(7, 7))
+    expected = max_central_subarray(central)
+    monkeypatch.delattr("minplus.subcubic.exponents.multiply_positive")
+    assert max_central_subarray(central, ring="strassen") == expected
 
 
 def random_parts(rng, count, n):

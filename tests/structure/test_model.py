@@ -3,6 +3,7 @@ import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from minplus import BlockModel, infinity
@@ -122,6 +123,23 @@ def test_holes_do_not_spoil_differences(rng):
     b = np.add.outer(*rng.integers(10**6, size=(2, 32)))
     b[8], b[:, 24], b[rng.random(b.shape) < 0.1] = ABSENT, ABSENT, ABSENT
     assert BlockModel.from_differences(b).error == 0
+
+
+@pytest.mark.parametrize(("order", "block"), [(1, 8), (1, (5, 23)), (2, 8), (3, 12)])
+@pytest.mark.parametrize("share", [0.02, 0.3, 0.8])
+def test_holes_do_not_let_offsets_into_the_error(rng, order, block, share):
+    b = summed(rng.integers(-1, 2, (64, 64)), order)
+    b += np.add.outer(*rng.integers(10 ** (17 - 2 * order), size=(2, 64)))
+    if order > 1:
+        b += np.outer(rng.integers(10**6, size=64), np.arange(64))
+    whole = BlockModel.from_differences(b, order=order, block=block).error
+    b[rng.random(b.shape) < share] = ABSENT
+    assert BlockModel.from_differences(b, order=order, block=block).error <= 2 * whole
+
+
+def test_labelled_factors_pair_up_by_label(rng):
+    x, y = (pd.DataFrame(rng.integers(99, size=(3, 2)), [*names]) for names in ("abc", "pqr"))
+    assert BlockModel.from_factors(x @ y.T, x[::-1], y.iloc[[1, 2, 0], ::-1], block=2).error == 0
 
 
 def test_another_matrix_is_refused(build):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from minplus.subcubic import bounded, bounded_product, ring, tasks
+from minplus.subcubic.scans import scan_buckets
 from tests.naive import naive_product
 from tests.subcubic.naive_subcubic import ABSENT, arbitrary, punctured, shape
 
@@ -53,6 +54,34 @@ def test_each_result_scans_at_most_two_buckets(rng):
     a, b = rng.integers(0, 3, (40, 200)), rng.integers(0, 10**9, (200, 30))
     a[rng.random(a.shape) < 0.95] = ABSENT
     assert 0 < bounded_product(a, b, bucket=10).work.total.triples_listed <= 40 * 30 * 2 * 10
+
+
+def test_no_ring_product_asks_for_a_third_large_bucket(rng):
+    a, b = rng.integers(0, 3, (8, 200)), rng.integers(0, 10**9, (200, 8))
+    assert bounded_product(a, b, bucket=10).work["large buckets"].ring_products == 2
+
+
+def test_a_result_that_has_had_two_buckets_is_left_alone():
+    """The entry would improve both results, so only the limit can stop the first scan."""
+    scans, best = np.uint8([[2], [1]]), np.full((2, 1), 99)
+    bucket = np.arange(1), np.uint32([[0]]), np.array([[5]])
+    assert scan_buckets(np.zeros((2, 1), int), *bucket, np.ones((2, 1), bool), scans, best) == 1
+    assert (best.tolist(), scans.tolist()) == ([[99], [5]], [[2], [2]])
+
+
+@pytest.mark.parametrize(("step", "phase"), [(0, "small buckets"), (1000, "large buckets")])
+def test_strassen_multiplies_both_kinds_of_bucket(rng, monkeypatch, step, phase):
+    monkeypatch.setattr(ring, "STRASSEN_LEAF", 8)
+    a, b = rng.integers(0, 2, (32, 32)), step * np.arange(32)[:, None].repeat(32, axis=1)
+    work = bounded_product(a, b, bucket=16, ring="strassen").work[phase]
+    assert work.ring_multiplications == work.ring_products * 7**2 * 8**3 > 0
+
+
+def test_entries_too_wide_for_the_ring_are_scanned(rng):
+    a, b = rng.integers(10**9, size=(2, 64, 64))
+    product = bounded_product(a, b // 2)
+    assert np.array_equal(product.values, naive_product(a, b // 2))
+    assert (product.work.total.ring_products, product.work.total.triples_listed) == (0, 64**3)
 
 
 def test_the_default_bucket_is_the_papers(rng):

@@ -58,6 +58,13 @@ def test_whole_floats_stay_floats(product, given, returned):
     assert values.tolist() == [*C, [np.inf, np.inf]]
 
 
+def test_labels_pair_the_operands_and_leave_b_in_its_order(product):
+    a, b = pd.DataFrame(A, columns=[*"xyz"]), pd.DataFrame(B, index=[*"xyz"])
+    assert product(a[[*"zxy"]], b).values.tolist() == C
+    with pytest.raises(ValueError, match="'z' is among the rows of b"):
+        product(a.rename(columns={"z": "w"}), b)
+
+
 def test_markers_and_masks_are_absent_but_255_is_a_number(product):
     assert product(np.int32([[2**31 - 1]]), [[-5]]).values.tolist() == [[ABSENT]]
     assert product(np.uint8([[255]]), [[-5]]).values.tolist() == [[250]]

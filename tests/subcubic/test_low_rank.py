@@ -1,15 +1,16 @@
 import math
+import threading
 
 import numpy as np
 import pytest
 
 from minplus import BlockModel
 from minplus.structure.model import integer_factors
-from minplus.subcubic import low_rank_product
+from minplus.subcubic import low_rank_product, tasks
+from minplus.subcubic.halfspace import searches
 from minplus.subcubic.hitting_set import greedy_hitting_set, heavy_lists
 from minplus.subcubic.parameters import Tuning
 from minplus.subcubic.phases import ModelledMatrix, Phases
-from minplus.subcubic.run import Run
 from tests.naive import naive_product
 from tests.subcubic.naive_subcubic import ABSENT, arbitrary, planted, punctured, shape, slack
 
@@ -22,15 +23,8 @@ TUNINGS = [
 ]
 
 
-@pytest.fixture
-def run():
-    run = Run()
-    with run.phase("test"):
-        yield run
-
-
 def phases_of(a, b, model, run, **tuning):
-    return Phases(a, ModelledMatrix(b, integer_factors(model)), Tuning(**tuning), run)
+    return Phases(a, ModelledMatrix(b, integer_factors(model), run), Tuning(**tuning), run)
 
 
 def crowded(rng, n):
@@ -147,26 +141,51 @@ def test_the_hitting_set_meets_its_bounds(rng, run, rho):
     assert is_relevant[phases.uncovered != ABSENT].sum() <= n * n * (length - 1)
 
 
-def test_the_hitting_set_is_greedy(rng):
+def test_the_hitting_set_is_greedy(rng, run):
     for length in (1, 2, 5, 13):
         lists = rng.random((200, 40)).argsort(axis=1)[:, :length].astype(np.uint16)
         left = [set(row) for row in lists.tolist()]
-        for column in greedy_hitting_set(lists, 40):
+        for column in greedy_hitting_set(lists, 40, run):
             counts = [sum(other in row for row in left) for other in range(40)]
             assert counts[column] == max(counts) > 0
             left = [row for row in left if column not in row]
         assert not left
 
 
-def test_work_depends_on_the_seed_alone(rng):
+def test_work_depends_on_the_seed_alone(rng, monkeypatch):
     a, b, model = crowded(rng, 48)
+    monkeypatch.setattr(tasks, "STEPS_PER_TASK", 2000)
+    monkeypatch.setattr(searches, "STEPS_PER_TASK", 2000)
 
     def work(**options):
         return low_rank_product(a, b, model=model, **options).work
 
-    assert work(rounds=2, seed=1, threads=1) == work(rounds=2, seed=1, threads=3)
-    assert work(rounds=2, seed=1) != work(rounds=2, seed=2)
+    alone = work(rounds=2, seed=1, threads=1)
+    assert alone != work(rounds=2, seed=2)
     assert work(deterministic=True, seed=1) == work(deterministic=True, seed=2)
+
+    # The first tasks wait for one another, so three threads do run at once.
+    meeting, arrivals, sweep = threading.Barrier(3, timeout=300), iter(range(3)), searches.sweep
+
+    def sweep_together(*given):
+        if next(arrivals, None) is not None:
+            meeting.wait()
+        return sweep(*given)
+
+    monkeypatch.setattr(searches, "sweep", sweep_together)
+    assert work(rounds=2, seed=1, threads=3) == alone
+
+
+@pytest.mark.parametrize("size", [10**9, 2**58])
+@pytest.mark.parametrize(
+    "options", [{}, {"ring": "strassen"}, {"deterministic": True}, {"bucket": 5}], ids=str
+)
+def test_phase_two_can_be_forced_on_entries_that_are_not_small(rng, size, options):
+    a, b = rng.integers(-size, size, (2, 40, 40))
+    product = low_rank_product(a, b, rho=2, **options)
+    assert np.array_equal(product.values, naive_product(a, b))
+    assert product.work["cover"].pairs_covered
+    assert product.work.total.operations < 20 * 40**3 * product.work.parameters["rounds"]
 
 
 def test_defaults_are_the_papers_formulas(rng):

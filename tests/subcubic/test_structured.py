@@ -25,7 +25,7 @@ def test_steep_pieces_are_few_and_needed(rng, monkeypatch):
     assert work.parameters["drop"] == -np.diff(b.sum(axis=0)).min()
     assert work.parameters["error"] <= 30 // 2
     assert 0 < work["steep"].triples_listed <= 20 * 4 * (b[:, 0] - b[:, -1]).sum() / 30
-    monkeypatch.setattr(monotone, "_relax_steep_pieces", lambda *arguments: None)
+    monkeypatch.setattr(monotone, "relax_with", lambda *arguments: None)
     assert (monotone_product(a, b, block=4, steep=30).values > naive_product(a, b)).any()
 
 

@@ -17,11 +17,30 @@ if TYPE_CHECKING:
 def two_sided_to_central(table: ArrayLike) -> Reduction[Corners, Clique]:
     """Reduce the heaviest hyperclique of a two-sided hypergraph to a central subarray.
 
-    ``table`` holds whole numbers and has length 2n on each of its d axes: indices below n are
-    the vertices of side 0 and the rest those of side 1. The instance has length 2n + 1, with
-    zeros through its centre. ``pull_back`` turns ``Corners`` into a ``Clique`` that lists the d
-    vertices of side 0 and then the d of side 1, each in ``range(n)``. Costs O((2n)^d).
+    Parameters
+    ----------
+    table
+        Whole numbers, with length 2n on each of d axes. Indices below n are the vertices of side 0,
+        and the rest those of side 1.
 
+    Returns
+    -------
+    Reduction
+        The instance has length 2n + 1, with zeros through its centre. `pull_back` turns `Corners`
+        into a `Clique` that lists the d vertices of side 0 and then the d of side 1, each in
+        `range(n)`.
+
+    Raises
+    ------
+    ValueError
+        For another shape, or an entry that is not a whole number.
+
+    Notes
+    -----
+    It costs O((2n)^d).
+
+    Examples
+    --------
     >>> step = two_sided_to_central([1, 5, 7, 2])
     >>> step.instance.tolist()
     [1, 5, 0, 7, 2]
@@ -44,10 +63,30 @@ def two_sided_to_central(table: ArrayLike) -> Reduction[Corners, Clique]:
 def central_to_subarray(central: ArrayLike) -> Reduction[Subarray, Corners]:
     """Reduce the best corner sum of a central array to a maximum subarray.
 
-    ``central`` holds whole numbers and has length 2n + 1 on each of its d axes. The instance
-    has length 2n - 1, and entries at most 3 * 2^d times as large, plus one. ``pull_back`` turns
-    the result of ``max_subarray`` into ``Corners``. Costs O(d (2n)^d).
+    Parameters
+    ----------
+    central
+        Whole numbers, with length 2n + 1 on each of d axes.
 
+    Returns
+    -------
+    Reduction
+        The instance has length 2n - 1, and entries at most 3 · 2^d times as large, plus one.
+        `pull_back` turns the result of `max_subarray` into `Corners`.
+
+    Raises
+    ------
+    ValueError
+        For another shape, or an entry that is not a whole number.
+    OverflowError
+        If the instance's sums would not fit in int64.
+
+    Notes
+    -----
+    It costs O(d (2n)^d).
+
+    Examples
+    --------
     >>> from minplus import max_subarray
     >>> step = central_to_subarray([1, 5, 0, 7, 2])
     >>> step.pull_back(max_subarray(step.instance))

@@ -14,21 +14,45 @@ from minplus.reductions.results import Clique, Reduction
 from minplus.reductions.two_sided import TwoSidedTable, check_solution, original_vertices
 from minplus.runtime.arrays import as_numbers, first_position
 from minplus.runtime.infinity import has_marker, infinity
+from minplus.runtime.labelled import paired_order
 
 
 def clique_to_two_sided(
     weights: ArrayLike, dimension: int, *, parts: Sequence[ArrayLike] | None = None
 ) -> Reduction[Clique, Clique | None]:
-    """Reduce the heaviest clique of ``2 * dimension - 1`` vertices to a two-sided hyperclique.
+    """Reduce the heaviest clique of 2d - 1 vertices to a two-sided hyperclique.
 
-    ``weights`` is a symmetric matrix of whole numbers whose diagonal is ignored. A missing edge
-    is absent as in max-plus: ``-inf``, masked, or the least int32 or int64. With ``parts``, a
-    list of vertices for each place in the clique, one vertex is taken from each.
+    Parameters
+    ----------
+    weights
+        A symmetric matrix of whole numbers whose diagonal is ignored. A missing edge is absent as
+        in max-plus: `-inf`, masked, or the least int32 or int64. Vertices are the positions of the
+        rows; labelled columns pair up with them by label.
+    dimension
+        d, at least 2.
+    parts
+        A list of vertices for each place in the clique; one is taken from each. By default all.
 
-    The instance is a table of (2n)^d weights, built in time proportional to its size; n is the
-    size of the largest part. ``pull_back`` takes the best ``Clique`` of that table and returns
-    the graph's, or None if the graph has none.
+    Returns
+    -------
+    Reduction
+        The instance is a table of (2n)^d weights, where n is the size of the largest part.
+        `pull_back` takes the best `Clique` of that table and returns the graph's, or None if the
+        graph has none.
 
+    Raises
+    ------
+    ValueError
+        If the weights are not symmetric whole numbers, or the parts do not fit them.
+    OverflowError
+        If the table's weights would not fit in int64.
+
+    Notes
+    -----
+    The time is proportional to the size of the table.
+
+    Examples
+    --------
     >>> clique_to_two_sided([[0, 4, 1], [4, 0, 2], [1, 2, 0]], 2).instance.shape
     (6, 6)
     """
@@ -71,9 +95,12 @@ def _read_graph(weights: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     array, mask = as_numbers(weights, "weights")
     if array.ndim != 2 or array.shape[0] != array.shape[1]:
         raise ValueError(f"weights must be a square matrix; it has shape {array.shape}")
+    order = paired_order(weights, 0, weights, 1, ("the rows of weights", "its columns"))
     present = ~np.eye(len(array), dtype=bool)
+    if order is not None:
+        array = array[:, order]
     if mask is not None:
-        present &= ~mask
+        present &= ~mask if order is None else ~mask[:, order]
     if has_marker(array.dtype):
         present &= array != infinity(array.dtype, "max-plus")
     graph = checks.whole_numbers(np.where(present, array, 0), "weights")

@@ -17,16 +17,35 @@ from minplus.reductions.two_sided import TwoSidedTable, check_solution, original
 def hyperclique_to_two_sided(
     hyperedges: ArrayLike, dimension: int, *, parts: Sequence[ArrayLike] | None = None
 ) -> Reduction[Clique, Clique | None]:
-    """Reduce finding ``2 * dimension - 2`` vertices whose triples are all hyperedges to a
-    two-sided hyperclique whose weights are bounded by the number of such triples.
+    """Reduce finding a 3-uniform hyperclique to a two-sided one with small weights.
 
-    ``hyperedges`` lists triples of distinct integer vertices, and ``dimension`` is at least 3.
-    With ``parts``, a list of vertices for each place in the hyperclique, one is taken from each.
+    Parameters
+    ----------
+    hyperedges
+        Triples of distinct integer vertices.
+    dimension
+        d, at least 3. The hyperclique has 2d - 2 vertices whose triples are all hyperedges.
+    parts
+        A list of vertices for each place in it; one is taken from each. By default all.
 
-    The instance is a table of (2n)^d weights, built in time proportional to its size; n is the
-    size of the largest part. ``pull_back`` takes the best ``Clique`` of that table and returns a
-    hyperclique, weighted by its count of triples, or None if there is none.
+    Returns
+    -------
+    Reduction
+        The instance is a table of (2n)^d weights, bounded by the number of triples in a
+        hyperclique, where n is the size of the largest part. `pull_back` takes the best `Clique`
+        of that table and returns a hyperclique, weighted by its count of triples, or None.
 
+    Raises
+    ------
+    ValueError
+        If a hyperedge is not three distinct vertices, or the number of parts is not 2d - 2.
+
+    Notes
+    -----
+    The time is proportional to the size of the table.
+
+    Examples
+    --------
     >>> tetrahedron = [(0, 1, 2), (0, 1, 3), (0, 2, 3), (1, 2, 3)]
     >>> hyperclique_to_two_sided(tetrahedron, 3).instance.shape
     (8, 8, 8)

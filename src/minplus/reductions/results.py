@@ -15,7 +15,15 @@ Later = TypeVar("Later")
 
 @dataclass(frozen=True)
 class Clique:
-    """One vertex from each part, and the total weight of the (hyper)edges among them."""
+    """One vertex from each part, and the total weight of the (hyper)edges among them.
+
+    Attributes
+    ----------
+    weight
+        The total.
+    vertices
+        In the order of the parts.
+    """
 
     weight: int
     vertices: tuple[int, ...]
@@ -25,7 +33,12 @@ class Clique:
 class Corners:
     """A box around the origin of a central array, and the sum of its 2^d corners.
 
-    Coordinates count from the centre: ``-n <= low[r] < 0 < high[r] <= n``.
+    Attributes
+    ----------
+    sum
+        The sum of the corners.
+    low, high
+        Coordinates counted from the centre: `-n <= low[r] < 0 < high[r] <= n`.
     """
 
     sum: int
@@ -35,8 +48,14 @@ class Corners:
 
 @dataclass(frozen=True, eq=False)
 class Reduction(Generic[Solution, Answer]):
-    """An ``instance`` of another problem, and ``pull_back``, which turns an optimal
-    solution of that instance into an optimal answer to the original problem.
+    """An instance of another problem, and the way back from its solution.
+
+    Attributes
+    ----------
+    instance
+        The array to solve.
+    pull_back
+        Turns an optimal solution of the instance into an optimal answer to the original problem.
     """
 
     instance: np.ndarray
@@ -45,7 +64,18 @@ class Reduction(Generic[Solution, Answer]):
     def then(
         self, construct: Callable[[np.ndarray], Reduction[Later, Solution]]
     ) -> Reduction[Later, Answer]:
-        """Reduce the instance further; the result pulls back through both steps."""
+        """Reduce the instance further.
+
+        Parameters
+        ----------
+        construct
+            The next reduction, such as `two_sided_to_central`.
+
+        Returns
+        -------
+        Reduction
+            Its `pull_back` goes through both steps.
+        """
         following = construct(self.instance)
         # Holding the functions alone lets the intermediate instance be freed.
         outer, inner = self.pull_back, following.pull_back

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from minplus.structure.factors import LIMIT, LIMIT_BITS, Factors, magnitude
-from minplus.structure.fitting import fit_real
 from minplus.structure.grid import Grid
+from minplus.structure.holes import refit
 
 
 def _require_room(size: int, order: int) -> None:
@@ -27,35 +27,13 @@ def mixed_differences(values: np.ndarray, present: np.ndarray, order: int) -> np
     return np.where(present, values, 0)
 
 
-def _fill_holes(values: np.ndarray, present: np.ndarray, grid: Grid, order: int) -> np.ndarray:
-    """Differences need every entry, so absent ones take the value of a least-squares fit."""
-    filled = values.copy()
-    ceiling = 2.0 * float(np.abs(values[present]).max(initial=0))
-    for rows, slab in Factors(grid, *fit_real(values, present, grid, 2 * order)).slabs():
-        slab = slab.clip(-ceiling, ceiling)
-        guess = np.rint(slab) if values.dtype.kind == "i" else slab
-        np.copyto(filled[rows], guess, casting="unsafe", where=~present[rows])
-    return filled
-
-
-def _anchors(counts: np.ndarray, cuts: np.ndarray) -> np.ndarray:
-    """In each group along the last axis, the line with the most entries, nearest to the middle."""
-    sizes, length = np.diff(cuts), int(cuts[-1])
-    lines = np.arange(length)
-    distance = np.abs(lines - np.repeat(cuts[:-1] + sizes // 2, sizes))
-    merit = (counts * length - distance) * length + lines
-    return np.maximum.reduceat(merit, cuts[:-1], axis=1) % length
-
-
-def _centred(values: np.ndarray, present: np.ndarray, grid: Grid) -> Factors:
+def _centred(values: np.ndarray, grid: Grid) -> Factors:
     """Order 1: L[k, j] = B[k, j0] + B[k0, j] - B[k0, j0], with (k0, j0) the block's centre."""
-    per_row = np.add.reduceat(present, grid.column_cuts[:-1], axis=1, dtype=np.int64)
-    per_column = np.add.reduceat(present, grid.row_cuts[:-1], axis=0, dtype=np.int64)
-    k0, j0 = _anchors(per_row.T, grid.row_cuts).T, _anchors(per_column, grid.column_cuts)
+    k0 = grid.row_cuts[:-1] + grid.heights // 2
+    j0 = grid.column_cuts[:-1] + grid.widths // 2
     x, y = (np.ones(shape, values.dtype) for shape in grid.factor_shapes(2))
-    x[..., 1] = values[np.arange(values.shape[0]), grid.over_rows(j0)]
-    x[..., 1] -= grid.over_rows(values[k0, j0])
-    y[..., 0] = values[grid.over_columns(k0), np.arange(values.shape[1])]
+    x[..., 1] = values[:, j0].T - grid.over_rows(values[np.ix_(k0, j0)])
+    y[..., 0] = values[k0]
     return Factors(grid, x, y)
 
 
@@ -86,17 +64,22 @@ def _newton_series(
 def difference_factors(values: np.ndarray, present: np.ndarray, grid: Grid, order: int) -> Factors:
     """With |D^t B| <= M, the error at (k, j) of a block is at most M binom(k, t) binom(j, t).
 
-    For t = 1 the expansion is around the centre, which divides that by four.
+    For t = 1 the expansion is around the centre, which divides that by four. Blocks with holes are
+    fitted instead.
     """
     x, y = (np.zeros(shape, values.dtype) for shape in grid.factor_shapes(2 * order))
     if values.size == 0:
         return Factors(grid, x, y)
     if values.dtype.kind == "i":
         _require_room(magnitude(values[present]), order)
-    if not present.all():
-        values = _fill_holes(values, present, grid, order)
+    is_holed = ~grid.reduce_rows(np.logical_and, grid.reduce_columns(np.logical_and, present).T)
+    solid = np.where(grid.over_columns(grid.over_rows(is_holed).T), 0, values)
     if order == 1:
-        return _centred(values, present, grid)
-    x[..., :order], y[..., :order], remainder = _newton_series(values, grid.row_cuts, order)
-    y[..., order:], x[..., order:], _ = _newton_series(remainder.T, grid.column_cuts, order)
-    return Factors(grid, x, y)
+        factors = _centred(solid, grid)
+    else:
+        x[..., :order], y[..., :order], remainder = _newton_series(solid, grid.row_cuts, order)
+        y[..., order:], x[..., order:], _ = _newton_series(remainder.T, grid.column_cuts, order)
+        factors = Factors(grid, x, y)
+    if is_holed.any():
+        refit(factors, values, present, is_holed)
+    return factors

@@ -7,7 +7,9 @@ import numpy as np
 
 from minplus.runtime.arrays import as_numbers, first_position, read_only, whole_number
 from minplus.runtime.infinity import has_marker, infinity
+from minplus.runtime.labelled import paired_order
 from minplus.runtime.memory import require_memory
+from minplus.runtime.threads import limited_blas, thread_count
 from minplus.structure.differences import difference_factors
 from minplus.structure.factors import LIMIT_BITS, Factors, magnitude
 from minplus.structure.fitting import fit_factors
@@ -25,28 +27,64 @@ class BlockModel:
     with that B. It keeps a copy of B and is refused for any other matrix. A poor model costs time,
     never exactness.
 
+    Attributes
+    ----------
+    error
+        The paper's W, measured: the largest distance from an entry to its approximation.
+
+    Notes
+    -----
     In block (K, J) the approximation of B[k, j] is `x[J, k] @ y[K, j] / 2**shift`. If B holds whole
     numbers, the factors are int64 and the quotient is rounded half up. Entries that are masked or
     hold the infinity of either semiring are absent, and do not count towards the error.
-
-    `block` is a side, or a (rows, columns) pair of sides or of lists of sizes. The last block of
-    each axis may be short.
     """
 
     _snapshot: Snapshot
     _factors: Factors
     error: int | float
-    """The paper's W, measured: the largest distance from an entry to its approximation."""
     prepared: dict[Any, Any] = field(default_factory=dict, init=False)
     """Tables that products derive from B and keep here for the next call."""
 
     @classmethod
-    def fit(cls, b: Any, *, block: Block | None = None, rank: int | None = None) -> "BlockModel":
-        """Find the factors by least squares, in O(rank²) passes over b.
+    def fit(
+        cls,
+        b: Any,
+        *,
+        block: Block | None = None,
+        rank: int | None = None,
+        threads: int | None = None,
+    ) -> "BlockModel":
+        """Find the factors by least squares.
 
-        Left out, `block` (a power of two from 16 up) and `rank` (1 to 4) are chosen from a sample:
-        among the pairs within twice the best error, the one with the greatest block^(1 / rank).
+        Parameters
+        ----------
+        b
+            A matrix of numbers.
+        block
+            A side, or a (rows, columns) pair of sides or of lists of sizes. The last block of each
+            axis may be short. By default a power of two from 16 up.
+        rank
+            The length of the factors' vectors. By default 1 to 4.
+        threads
+            The most that BLAS may use. By default MINPLUS_THREADS, or else the usable cores.
 
+        Returns
+        -------
+        BlockModel
+            What was left out is chosen from a sample: among the pairs within twice the best error,
+            the one with the greatest block^(1 / rank).
+
+        Raises
+        ------
+        ValueError
+            If b holds NaN, or lists of sizes do not add up to its shape.
+
+        Notes
+        -----
+        It takes O(rank²) passes over b.
+
+        Examples
+        --------
         >>> b = np.outer(np.arange(40), np.arange(50) ** 2) + 7
         >>> BlockModel.fit(b)
         BlockModel(shape=(40, 50), block=64, rank=2, error=0)
@@ -56,17 +94,46 @@ class BlockModel:
         values, present = snapshot.numbers()
         if block is not None:
             _grid(values.shape, block, rank or 1)
-        factors = fit_factors(values, present, block, rank)
+        with limited_blas(thread_count(threads)):
+            factors = fit_factors(values, present, block, rank)
         return cls(snapshot, factors, factors.error(values, present))
 
     @classmethod
     def from_factors(cls, b: Any, x: Any, y: Any, *, block: Block, shift: int = 0) -> "BlockModel":
-        """Take the caller's factors and measure their error, in O(rank) passes over b.
+        """Take the caller's factors, and measure their error.
 
-        For b of shape (m, p), x has shape (m, rank), or (column blocks, m, rank) if it differs
-        from block to block; y has shape (p, rank) or (row blocks, p, rank). Real factors of a
-        matrix of whole numbers are turned into integers with a larger `shift`.
+        Parameters
+        ----------
+        b
+            A matrix of numbers, of shape (m, p).
+        x
+            Of shape (m, rank), or (column blocks, m, rank) if it differs from block to block. A
+            labelled one pairs up with the rows of b by label.
+        y
+            Likewise for the columns: (p, rank) or (row blocks, p, rank).
+        block
+            As in `fit`.
+        shift
+            The number of binary places in `x @ y`.
 
+        Returns
+        -------
+        BlockModel
+            Real factors of a matrix of whole numbers become integers with a larger `shift`.
+
+        Raises
+        ------
+        ValueError
+            If a factor has the wrong shape or is not finite.
+        OverflowError
+            If integer factors need numbers beyond 2**58.
+
+        Notes
+        -----
+        It takes O(rank) passes over b.
+
+        Examples
+        --------
         >>> BlockModel.from_factors([[1, 2], [3, 8]], [[1], [3]], [[1], [2]], block=2).error
         2
         """
@@ -74,10 +141,14 @@ class BlockModel:
             raise ValueError(f"shift must be below {LIMIT_BITS}, not {shift}")
         snapshot = Snapshot.of(b)
         values, present = snapshot.numbers()
+        given = x, y
         x, y = _read_factor(x, "x"), _read_factor(y, "y")
         grid = _grid(values.shape, block, x.shape[-1])
         x_shape, y_shape = grid.factor_shapes(x.shape[-1])
         x, y = _for_each_block(x, "x", x_shape), _for_each_block(y, "y", y_shape)
+        x = _paired(x, 1, b, 0, given[0], ("the rows of b", "the rows of x"))
+        y = _paired(y, 1, b, 1, given[1], ("the columns of b", "the rows of y"))
+        y = _paired(y, 2, given[0], -1, given[1], ("the columns of x", "the columns of y"))
         if values.dtype.kind == "f":
             factors = Factors(grid, x / 2**shift, y.astype(np.float64))
         elif x.dtype.kind == y.dtype.kind == "i":
@@ -88,14 +159,37 @@ class BlockModel:
 
     @classmethod
     def from_differences(
-        cls, b: Any, *, order: int = 1, block: Block | None = None
+        cls, b: Any, *, order: int = 1, block: Block | None = None, threads: int | None = None
     ) -> "BlockModel":
-        """Factors of rank 2 · order in closed form, in O(order) passes over b.
+        """Factors of rank 2 · order, for prefix sums and smooth surfaces.
 
-        They suit prefix sums and smooth surfaces: if the mixed differences of that order are at
-        most M, an h × w block without holes has an error of at most M · binom(h - 1, order) ·
-        binom(w - 1, order). Blocks are 16 × 16 unless given.
+        Parameters
+        ----------
+        b
+            A matrix of numbers whose mixed differences of this order are small.
+        order
+            How often the mixed difference is taken.
+        block, threads
+            As in `fit`; the default side is 16.
 
+        Returns
+        -------
+        BlockModel
+            If the differences are at most M, an h × w block without holes has an error of at most
+            M · binom(h - 1, order) · binom(w - 1, order).
+
+        Raises
+        ------
+        OverflowError
+            If the differences need numbers beyond 2**58.
+
+        Notes
+        -----
+        Blocks without holes take O(order) passes, in closed form. The others get the nearest
+        factors of that form by least squares, in O(order³ · side) steps an entry.
+
+        Examples
+        --------
         >>> prefix_sums = np.ones((8, 8), int).cumsum(axis=0).cumsum(axis=1)
         >>> BlockModel.from_differences(prefix_sums, block=3)
         BlockModel(shape=(8, 8), block=3, rank=2, error=1)
@@ -104,20 +198,24 @@ class BlockModel:
         snapshot = Snapshot.of(b)
         values, present = snapshot.numbers()
         grid = _grid(values.shape, _DIFFERENCE_BLOCK if block is None else block, 2 * order)
-        with np.errstate(over="ignore", invalid="ignore"):  # shows as an infinite error
+        # An overflow shows as an infinite error.
+        with np.errstate(over="ignore", invalid="ignore"), limited_blas(thread_count(threads)):
             factors = difference_factors(values, present, grid, order)
         return cls(snapshot, factors, factors.error(values, present))
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of B."""
         return self._snapshot.entries.shape
 
     @property
     def block(self) -> Block:
+        """The size of the blocks, as given or chosen."""
         return self._factors.grid.block
 
     @property
     def rank(self) -> int:
+        """The length of the factors' vectors."""
         return self._factors.rank
 
     @property
@@ -136,8 +234,15 @@ class BlockModel:
         return self._factors.shift
 
     def approximation(self) -> np.ndarray:
-        """The matrix that the factors describe, as int64 or float64, absent wherever B is.
+        """The matrix that the factors describe.
 
+        Returns
+        -------
+        numpy.ndarray
+            int64 or float64, absent wherever B is.
+
+        Examples
+        --------
         >>> model = BlockModel.from_factors([[1, np.inf]], [[2]], [[1], [5]], block=2)
         >>> model.approximation().tolist()
         [[2.0, inf]]
@@ -153,8 +258,20 @@ class BlockModel:
         return result if mask is None else np.ma.masked_array(result, mask.copy())
 
     def require_match(self, b: Any) -> None:
-        """Raise ValueError unless b is the modelled matrix, bit for bit. One pass over b.
+        """Check, in one pass, that b is the modelled matrix.
 
+        Parameters
+        ----------
+        b
+            A matrix.
+
+        Raises
+        ------
+        ValueError
+            If b differs in shape, type, mask or any bit.
+
+        Examples
+        --------
         >>> BlockModel.fit([[1, 2]]).require_match([[1, 3]])
         Traceback (most recent call last):
         ValueError: the model does not describe b: b[0, 1] has changed; make a new model
@@ -214,6 +331,14 @@ def _read_factor(value: Any, name: str) -> np.ndarray:
         factor = factor.astype(np.float64)
         return factor.astype(np.int64) if is_whole(factor) else factor
     return factor.astype(np.int64 if magnitude(factor) < 2**63 else np.float64)
+
+
+def _paired(
+    factor: np.ndarray, axis: int, other: Any, other_axis: int, given: Any, names: tuple[str, str]
+) -> np.ndarray:
+    """The factor, with an axis in the order of another argument's labels."""
+    order = paired_order(other, other_axis, given, axis - factor.ndim, names)
+    return factor if order is None else factor.take(order, axis)
 
 
 def _for_each_block(factor: np.ndarray, name: str, shape: tuple[int, int, int]) -> np.ndarray:

@@ -33,6 +33,7 @@ def _in_range(a: np.ndarray, b: np.ndarray, a_span: int, b_span: int, run: Run) 
     a_top = (bits * a_span + 1) // 2
     x, y = _encode(a, a_span, a_top, bits, dtype), _encode(b, b_span, top - a_top, bits, dtype)
     fraction, exponent = np.frexp(multiply_positive(x, y, run))
+    run.count(entries_handled=x.size + y.size + fraction.size)
     return np.where(fraction == 0, np.int64(ABSENT), (top + bits - exponent) // bits)
 
 

@@ -34,7 +34,7 @@ def _contain(lists: np.ndarray, rows: np.ndarray, column: int) -> np.ndarray:
     return lists[rows, places] == column
 
 
-def greedy_hitting_set(lists: np.ndarray, columns: int) -> list[int]:
+def greedy_hitting_set(lists: np.ndarray, columns: int, run: Run) -> list[int]:
     """Columns that meet every list, taking each time the one that is in most lists left.
 
     That is at most (columns / length) · ln(lists) + 1 of them. Sorts each list in place.
@@ -45,15 +45,19 @@ def greedy_hitting_set(lists: np.ndarray, columns: int) -> list[int]:
         counts = np.zeros(columns, np.int64)
         for start in range(0, len(rows), step):
             counts += np.bincount(lists[rows[start : start + step]].ravel(), minlength=columns)
+        run.count(entries_handled=len(rows) * lists.shape[1] + columns)
         return counts
 
     for start in range(0, len(lists), step):
         lists[start : start + step].sort(axis=1)
+    depth = lists.shape[1].bit_length()
+    run.count(entries_handled=lists.size * depth)
     left = np.arange(len(lists))
     counts, chosen = occurrences(left), []
     while len(left):
         chosen.append(int(counts.argmax()))
         is_met = _contain(lists, left, chosen[-1])
+        run.count(entries_handled=len(left) * depth)
         counts -= occurrences(left[is_met])
         left = left[~is_met]
     return chosen

@@ -6,6 +6,7 @@ import numpy as np
 
 from minplus.runtime.arrays import first_position
 from minplus.runtime.infinity import has_marker, infinity
+from minplus.runtime.labelled import paired_order
 from minplus.runtime.memory import require_memory
 from minplus.structure.factors import LIMIT, LIMIT_BITS
 from minplus.structure.snapshot import read_matrix
@@ -13,6 +14,7 @@ from minplus.subcubic.run import Run
 from minplus.subcubic.work import CountedProduct
 
 ABSENT = 2**63 - 1
+NO_WITNESSES = np.empty((0, 0), np.int64)
 _WORKING_COPIES = 7
 
 
@@ -56,14 +58,17 @@ class Operands(NamedTuple):
     float_type: np.dtype | None
 
     @classmethod
-    def read(cls, a: Any, b: Any) -> "Operands":
-        (a, a_mask), (b, b_mask) = read_matrix(a, "a"), read_matrix(b, "b")
+    def read(cls, left: Any, right: Any) -> "Operands":
+        """Labels pair up by moving the columns of a, as b's structure lies in its order."""
+        (a, a_mask), (b, b_mask) = read_matrix(left, "a"), read_matrix(right, "b")
         if a.shape[1] != b.shape[0]:
             raise ValueError(f"a has {a.shape[1]} columns but b has {b.shape[0]} rows")
         require_workspace(a.shape[0], *b.shape)
         has_floats = "f" in (a.dtype.kind, b.dtype.kind)
         float_type = np.result_type(a, b, np.float32) if has_floats else None
-        return cls(_integers(a, a_mask, "a"), _integers(b, b_mask, "b"), float_type)
+        a, b = _integers(a, a_mask, "a"), _integers(b, b_mask, "b")
+        order = paired_order(right, 0, left, 1, ("the rows of b", "the columns of a"))
+        return cls(a if order is None else a.take(order, axis=1), b, float_type)
 
     def result(self, values: np.ndarray, run: Run) -> CountedProduct:
         if self.float_type is not None:

@@ -73,7 +73,9 @@ def _tile(a: np.ndarray, b: np.ndarray, points: int, run: Run) -> np.ndarray:
         batch = roots[start : start + step]
         x, y = (powers[batch * side & (points - 1)] * (side != ABSENT) for side in (a, b))
         evaluations[start : start + step] = multiply_modulo(x, y, prime, run)
+        run.count(entries_handled=x.size + y.size)
         run.advance(len(batch) / points)
+    run.count(entries_handled=evaluations.size * points.bit_length())  # the transform's levels
     columns, step = evaluations.reshape(points, -1), 1 + _BATCH_RESIDUES // points
     degrees = [
         _lowest_degrees(columns[:, start : start + step], prime, powers)

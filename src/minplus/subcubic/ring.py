@@ -16,10 +16,9 @@ def reduce(values: np.ndarray, modulus: int) -> np.ndarray:
 def _blas(x: np.ndarray, y: np.ndarray, run: Run) -> np.ndarray:
     run.count(ring_multiplications=x.size * y.shape[-1])
     step = max(1, _MULTIPLICATIONS_PER_CALL // max(y.size, 1))
-    if x.shape[-2] <= step:
-        return x @ y
-    slabs = [x[..., row : row + step, :] @ y for row in range(0, x.shape[-2], step)]
-    return np.concatenate(slabs, axis=-2)
+    with np.errstate(invalid="ignore"):  # all entries are finite, yet BLAS can raise this flag
+        slabs = [x[..., row : row + step, :] @ y for row in range(0, x.shape[-2], step)]
+    return slabs[0] if len(slabs) == 1 else np.concatenate(slabs, axis=-2)
 
 
 def _blas_modulo(x: np.ndarray, y: np.ndarray, modulus: int, run: Run) -> np.ndarray:
@@ -53,6 +52,7 @@ def _strassen_modulo(x: np.ndarray, y: np.ndarray, modulus: int, run: Run) -> np
     p5 = times(x11 + x12, y22)
     p6 = times(x21 - x11, y11 + y12)
     p7 = times(x12 - x22, y21 + y22)
+    run.count(entries_handled=5 * x11.size + 5 * y11.size + 8 * p1.size)
     whole = np.block([[p1 + p4 - p5 + p7, p3 + p5], [p2 + p4, p1 - p2 + p3 + p6]])
     return reduce(whole[..., : x.shape[-2], : y.shape[-1]], modulus)
 

@@ -2,16 +2,11 @@
 
 import contextlib
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
 
-from minplus.runtime.arrays import check_choice
 from minplus.runtime.progress import progress_bar
-from minplus.runtime.threads import thread_count
-from minplus.subcubic.work import Phase, Work
-
-RINGS = ("blas", "strassen")
+from minplus.runtime.threads import limited_blas, thread_count
+from minplus.subcubic.work import Ledger, Work
 
 
 class Run:
@@ -22,15 +17,15 @@ class Run:
         ring: str = "blas",
         threads: int | None = None,
         advance: Callable[[float], None] = lambda amount: None,
+        ledger: Ledger | None = None,
     ) -> None:
-        check_choice("ring", ring, RINGS)
         self.ring = ring
         self.threads = thread_count(threads)
-        self.parameters: dict[str, Any] = {"ring": ring}
+        self.ledger = ledger or Ledger()
         self._advance = advance
         self._share = 1.0
-        self._tallies: dict[str, Any] = {}
         self._open: str | None = None
+        self.note(ring=ring)
 
     @contextlib.contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -38,7 +33,7 @@ class Run:
             yield
             return
         self._open, start = name, time.perf_counter()
-        tally = self._tallies.setdefault(name, Counter())
+        tally = self.ledger.tallies[name]
         try:
             yield
         finally:
@@ -48,7 +43,17 @@ class Run:
     def count(self, **amounts: int) -> None:
         """Add to the open phase. Not for worker threads."""
         assert self._open is not None
-        self._tallies[self._open].update(amounts)
+        self.ledger.tallies[self._open].update(amounts)
+
+    def note(self, **parameters: object) -> None:
+        """Record parameters. Of several products the first speaks, which is the largest."""
+        for name, value in parameters.items():
+            self.ledger.parameters.setdefault(name, value)
+
+    def add(self, **totals: int) -> None:
+        """Record parameters that add up over several products."""
+        for name, amount in totals.items():
+            self.ledger.parameters[name] = self.ledger.parameters.get(name, 0) + amount
 
     @contextlib.contextmanager
     def part(self, fraction: float) -> Iterator[None]:
@@ -64,11 +69,10 @@ class Run:
         self._advance(fraction * self._share)
 
     def work(self) -> Work:
-        phases = tuple(Phase(name, **tally) for name, tally in self._tallies.items())
-        return Work(phases, self.parameters)
+        return self.ledger.work()
 
 
 @contextlib.contextmanager
 def start_run(label: str, ring: str, threads: int | None, progress: bool) -> Iterator[Run]:
-    with progress_bar(progress, 1.0, label) as advance:
+    with progress_bar(progress, 1.0, label) as advance, limited_blas(thread_count(threads)):
         yield Run(ring, threads, advance)

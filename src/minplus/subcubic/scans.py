@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from minplus.runtime.jit import kernel
+from minplus.runtime.jit import inline, kernel
 from minplus.subcubic.operands import ABSENT
+from minplus.subcubic.run import Run
+from minplus.subcubic.tasks import over_rows
 
 
 @kernel
@@ -40,37 +42,42 @@ def scan_buckets(
     return looked_at
 
 
-@kernel
-def relax_entries(
-    a: np.ndarray, rows: np.ndarray, columns: np.ndarray, entries: np.ndarray, best: np.ndarray
-) -> int:
-    """Relax `best` with some entries of b, given by position; return the sums looked at."""
-    for i in range(a.shape[0]):
-        for place in range(len(entries)):
-            left, j = a[i, rows[place]], columns[place]
-            if left != ABSENT and left + entries[place] < best[i, j]:
-                best[i, j] = left + entries[place]
-    return a.shape[0] * len(entries)
+@inline
+def relax(best: np.ndarray, witnesses: np.ndarray, i: int, k: int, j: int, total: int) -> None:
+    """Offer one sum. Unless `witnesses` is empty, it follows the lowest k among the least sums."""
+    if len(witnesses) == 0:
+        best[i, j] = total if total < best[i, j] else best[i, j]
+    elif total < best[i, j] or (total == best[i, j] and k < witnesses[i, j]):
+        best[i, j], witnesses[i, j] = total, k
 
 
 @kernel
-def first_witnesses(
-    a: np.ndarray,
-    b_columns: np.ndarray,
-    values: np.ndarray,
-    indices: np.ndarray,
+def _relax_entries(
+    a: np.ndarray, places: np.ndarray, entries: np.ndarray, best: np.ndarray, witnesses: np.ndarray
 ) -> int:
-    """Move each index that is not -1 up to the first winning k; return the sums looked at."""
+    """Relax `best` with the `entries` of b at `places` (k, j); return the sums looked at."""
     looked_at = 0
     for i in range(a.shape[0]):
-        for j in range(b_columns.shape[0]):
-            k = indices[i, j]
-            while k >= 0 and (
-                a[i, k] == ABSENT
-                or b_columns[j, k] == ABSENT
-                or a[i, k] + b_columns[j, k] != values[i, j]
-            ):
-                k += 1
-            looked_at += k - indices[i, j] + 1
-            indices[i, j] = k
+        for place in range(len(entries)):
+            k, j = places[place, 0], places[place, 1]
+            if a[i, k] != ABSENT:
+                relax(best, witnesses, i, k, j, a[i, k] + entries[place])
+            looked_at += 1
     return looked_at
+
+
+def relax_with(
+    a: np.ndarray,
+    b: np.ndarray,
+    chosen: np.ndarray,
+    best: np.ndarray,
+    witnesses: np.ndarray,
+    run: Run,
+) -> None:
+    """Relax `best` with every sum of the `chosen` entries of b, none of which is absent."""
+    places, entries = np.argwhere(chosen).copy(order="C"), b[chosen]
+
+    def task(rows: slice) -> int:
+        return _relax_entries(a[rows], places, entries, best[rows], witnesses[rows])
+
+    run.count(triples_listed=over_rows(task, len(a), len(entries), run), entries_handled=b.size)

@@ -6,26 +6,36 @@ equal values exactly when it contains a run.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from minplus.modes.keys import NO_MODE, count_of, key_of
 from minplus.modes.occurrences import Occurrences
 from minplus.runtime.jit import inline, kernel
+from minplus.subcubic.run import Run
 
 _NEVER = 2**31 - 1
-# The codes, each row's rank, and the two arrays of an Occurrences.
-Index = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
+
+class Index(NamedTuple):
+    """Each row's code (negative if missing) and its rank, and the two arrays of an Occurrences."""
+
+    codes: np.ndarray
+    ranks: np.ndarray
+    rows: np.ndarray
+    firsts: np.ndarray
 
 
 def index_rows(codes: np.ndarray, occurrences: Occurrences) -> Index:
     rows, firsts = occurrences
     ranks = np.zeros(len(codes), np.int32)
     ranks[rows[: firsts[-1]]] = np.arange(firsts[-1])
-    return codes, ranks, rows, firsts
+    return Index(codes, ranks, rows, firsts)
 
 
 def rare_modes(
-    index: Index, starts: np.ndarray, stops: np.ndarray, threshold: int, smallest: bool
+    index: Index, starts: np.ndarray, stops: np.ndarray, threshold: int, smallest: bool, run: Run
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return a key for each range, and the ranges whose mode exceeds the threshold.
 
@@ -35,10 +45,11 @@ def rare_modes(
     active = np.argsort(starts, kind="stable")[::-1].copy()
     for copies in range(1, threshold + 2):
         holds = np.empty(len(active), np.bool_)
-        _find_runs(index, starts, stops, active, copies, keys, holds)
+        steps = _find_runs(index, starts, stops, active, copies, keys, holds)
         if smallest and copies > 1 and not holds.all():
-            tree = np.full(len(index[0]) + 1, _NEVER, np.int32)
-            _settle_ties(index, starts, stops, active[~holds], tree, keys)
+            tree = np.full(len(index.codes) + 1, _NEVER, np.int32)
+            steps += len(tree) + _settle_ties(index, starts, stops, active[~holds], tree, keys)
+        run.count(entries_handled=steps)
         active = active[holds]
         if not len(active):
             break
@@ -63,9 +74,12 @@ def _find_runs(
     copies: int,
     keys: np.ndarray,
     holds: np.ndarray,
-) -> None:
-    """Give each range, in order of falling start, the run from there on that ends first."""
-    codes = index[0]
+) -> int:
+    """Give each range, in order of falling start, the run from there on that ends first.
+
+    `holds[at]` tells whether that run lies within `queries[at]`. Returns the steps.
+    """
+    codes = index.codes
     row, earliest = len(codes), _NEVER
     for at in range(len(queries)):
         query = queries[at]
@@ -75,6 +89,7 @@ def _find_runs(
         holds[at] = earliest < stops[query]
         if holds[at]:
             keys[query] = key_of(copies, codes[earliest])
+    return len(codes) - row + len(queries)
 
 
 @kernel
@@ -85,22 +100,27 @@ def _settle_ties(
     queries: np.ndarray,
     tree: np.ndarray,
     keys: np.ndarray,
-) -> None:
+) -> int:
     """Find the least value with a run in each range; all the ranges have the same count.
 
-    `tree` is a Fenwick tree of the least code among the runs seen so far, by their end.
+    `tree` is a Fenwick tree of the least code among the runs seen so far, by their end. Returns the
+    steps.
     """
-    codes = index[0]
+    codes, steps = index.codes, 0
     row, copies = len(codes), count_of(keys[queries[0]])
     for query in queries:
         while row > starts[query]:
             row -= 1
+            steps += 1
             node = _run_end(index, row, copies) + 1
             while node < len(tree) and codes[row] < tree[node]:
                 tree[node] = codes[row]
                 node += node & -node
+                steps += 1
         least, node = _NEVER, np.int64(stops[query])
         while node:
             least = min(least, tree[node])
             node &= node - 1
+            steps += 1
         keys[query] = key_of(copies, least)
+    return steps

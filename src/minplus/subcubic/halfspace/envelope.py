@@ -16,50 +16,55 @@ from minplus.subcubic.halfspace.sorting import sort_lines
 
 
 class Index(NamedTuple):
-    """`waiting` has, for each depth, the queries that got there and the line that they last met."""
+    """`waiting` has, for each depth, the queries that got there and the line that they last met.
+
+    `evaluations[0]` counts the lines looked at, which is the work.
+    """
 
     hull: np.ndarray
     waiting: np.ndarray
     pending: np.ndarray
+    evaluations: np.ndarray
 
     @classmethod
     def allocate(cls, points: int, queries: int, dimension: int) -> "Index":
         depth = points.bit_length() + 2
-        shapes = (points, 2), (depth, queries, 2), (depth, 4)
+        shapes = (points, 2), (depth, queries, 2), (depth, 4), 1
         return cls(*(np.empty(shape, np.int64) for shape in shapes))
 
 
-def arrange(batch: Batch, index: Index) -> None:
+def arrange(batch: Batch, index: Index) -> int:
     first = np.int64(0)  # a literal would compile a variant of its own
-    sort_lines(batch.points, first, len(batch.points.names), first)
-    sort_lines(batch.queries, first, len(batch.queries.names), first)
+    steps = sort_lines(batch.points, first, len(batch.points.names), first)
+    return steps + sort_lines(batch.queries, first, len(batch.queries.names), first)
 
 
 @inline
-def _value(batch: Batch, line: int, query: int) -> int:
+def _value(batch: Batch, index: Index, line: int, query: int) -> int:
+    index.evaluations[0] += 1
     return (
         batch.points.levels[line] + batch.points.vectors[line, 0] * batch.queries.vectors[query, 0]
     )
 
 
 @inline
-def _build_hull(batch: Batch, hull: np.ndarray, start: int, stop: int, queries: np.ndarray) -> int:
+def _build_hull(batch: Batch, index: Index, start: int, stop: int, queries: np.ndarray) -> int:
     """List the lines of a range that are lowest somewhere, each with its first place in `queries`.
 
     Slopes fall, so a new line wins a suffix. Ties go to the older line, in every range alike.
     """
-    size = 0
+    hull, size = index.hull, 0
     for line in range(stop - 1, start - 1, -1):
         if batch.points.levels[line] == FAR:
+            index.evaluations[0] += 1
             continue
         first = 0
         while size:
             rival, low, first = hull[size - 1, 0], hull[size - 1, 1], len(queries)
             middle = low  # try the rival's first query, then the last of all, then bisect
             while low < first:
-                if _value(batch, line, queries[middle, 0]) < _value(
-                    batch, rival, queries[middle, 0]
-                ):
+                query = queries[middle, 0]
+                if _value(batch, index, line, query) < _value(batch, index, rival, query):
                     first = middle
                 else:
                     low = middle + 1
@@ -73,21 +78,21 @@ def _build_hull(batch: Batch, hull: np.ndarray, start: int, stop: int, queries: 
     return size
 
 
-def search(job: Job, batch: Batch, index: Index) -> tuple[int, int]:
+def search(job: Job, batch: Batch, index: Index) -> tuple[int, int, int]:
     hull, waiting, pending, limits = index.hull, index.waiting, index.pending, batch.queries.levels
     for query in range(len(limits)):
         waiting[0, query, 0], waiting[0, query, 1] = query, -1
     start, stop, depth, count = 0, len(batch.points.names), 0, len(limits)
-    top, steps, visits = 0, 0, 0
+    top, visits = 0, 0
+    index.evaluations[0] = 0
     while True:
-        size = _build_hull(batch, hull, start, stop, waiting[depth, :count])
-        steps += stop - start + count
+        size = _build_hull(batch, index, start, stop, waiting[depth, :count])
         kept, piece = 0, 0
         for place in range(count if size else 0):
             if piece + 1 < size and hull[piece + 1, 1] == place:
                 piece += 1
             line, query = hull[piece, 0], waiting[depth, place, 0]
-            value = _value(batch, line, query)
+            value = _value(batch, index, line, query)
             if value <= limits[query] and line != waiting[depth, place, 1]:
                 visits += visit(job, batch, line, query, value)
             if value <= limits[query]:
@@ -104,4 +109,4 @@ def search(job: Job, batch: Batch, index: Index) -> tuple[int, int]:
             start, stop = pending[top, 0], pending[top, 1]
             depth, count = pending[top, 2], pending[top, 3]
         else:
-            return steps, visits
+            return index.evaluations[0], visits, len(limits)

@@ -20,15 +20,17 @@ class Index(NamedTuple):
         return cls(np.empty(points, np.int64), np.empty(queries, np.int64))
 
 
-def arrange(batch: Batch, index: Index) -> None:
+def arrange(batch: Batch, index: Index) -> int:
     """The order depends on the heights alone, so nothing carries over from row to row."""
+    return 0
 
 
 @inline
-def _sift(heap: np.ndarray, levels: np.ndarray, place: int, size: int) -> None:
-    point = heap[place]
+def _sift(heap: np.ndarray, levels: np.ndarray, place: int, size: int) -> int:
+    point, steps = heap[place], 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
+        steps += 1
         if child + 1 < size and levels[heap[child + 1]] < levels[heap[child]]:
             child += 1
         if levels[point] <= levels[heap[child]]:
@@ -36,9 +38,10 @@ def _sift(heap: np.ndarray, levels: np.ndarray, place: int, size: int) -> None:
         heap[place] = heap[child]
         place = child
     heap[place] = point
+    return steps
 
 
-def search(job: Job, batch: Batch, index: Index) -> tuple[int, int]:
+def search(job: Job, batch: Batch, index: Index) -> tuple[int, int, int]:
     heap, waiting, levels, limits = (
         index.heap,
         index.waiting,
@@ -67,15 +70,16 @@ def search(job: Job, batch: Batch, index: Index) -> tuple[int, int]:
         count = kept
         if count and size < 0:  # most searches end at the lowest point, and never need the heap
             size = 0
+            steps += len(levels)
             for other in range(len(levels)):
                 if levels[other] <= highest and other != point:
                     heap[size] = other
                     size += 1
             for place in range(size // 2 - 1, -1, -1):
-                _sift(heap, levels, place, size)
+                steps += _sift(heap, levels, place, size)
         if count == 0 or size == 0:
-            return steps + len(levels), visits
+            return steps + len(levels), visits, len(limits)
         point = heap[0]
         size -= 1
         heap[0] = heap[size]
-        _sift(heap, levels, 0, size)
+        steps += _sift(heap, levels, 0, size)

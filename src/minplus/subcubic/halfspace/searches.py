@@ -2,65 +2,95 @@
 
 import functools
 import itertools
+import math
 
 import numpy as np
 
 from minplus.runtime.memory import require_memory
 from minplus.runtime.sizes import ceil_div, spans
 from minplus.runtime.threads import run_tasks
+from minplus.subcubic.halfspace import tour
 from minplus.subcubic.halfspace.batch import COLLECT, FAR, MINIMISE, RELAX, Job, Lines
 from minplus.subcubic.halfspace.geometry import Geometry
-from minplus.subcubic.halfspace.sweep import INDEXES, sweep
+from minplus.subcubic.halfspace.sweep import INDEXES, UNLIMITED, Task, Workspace, sweep
 from minplus.subcubic.operands import ABSENT
 from minplus.subcubic.run import Run
 from minplus.subcubic.tasks import STEPS_PER_TASK
 
 _ROWS_PER_TASK = 128  # enough to pay for arranging a block
-_UNUSED = np.empty((0, 0), np.int64)
-_NO_LISTS = np.empty((0, 0), np.uint16)
+_FEW_POINTS = 32  # in a block that is not worth a second index
+_STEPS_PER_LEVEL = 6  # that the hulls take for a minimum: python -m benchmarks subcubic index
 
 
-def _lines(count: int, dimension: int) -> Lines:
-    return Lines(
-        *(np.empty(shape, np.int64) for shape in (count, count, (count, dimension), count))
-    )
+def index_gain(geometry: Geometry) -> float:
+    """The factor, up to logarithms, that the index is sure to save on a scan."""
+    height, dimension = geometry.points.longest, geometry.dimension
+    return height if dimension <= 2 else height ** (1 / (2 * dimension))
 
 
-def _search(
-    geometry: Geometry,
-    action: int,
-    margin: int,
-    tables: tuple[np.ndarray, ...],
-    run: Run,
-) -> None:
-    """Run a job on threads. Each result belongs to one task, so no count depends on timing."""
-    job = Job(action, margin, geometry.shift, geometry.entries, *tables)
+def _allowance(geometry: Geometry, job: Job) -> int:
+    """The steps a query that the tree may take: about what the hulls or a tour would."""
+    height, width = geometry.points.longest, geometry.queries.longest
+    if geometry.dimension < 2 or height <= _FEW_POINTS:
+        return UNLIMITED
+    if geometry.dimension == 2:
+        levels = height.bit_length()
+        return levels * (_STEPS_PER_LEVEL if job.action == MINIMISE else 2 * levels)
+    return 2 * height // tour.group_size(len(job.heights), width, geometry.dimension)
+
+
+def _sweep(job: Job, geometry: Geometry, task: Task) -> tuple[int, int, np.ndarray]:
+    """The steps, the visits, and the lines of what was left unanswered."""
     sides, dimension = (geometry.points, geometry.queries), geometry.dimension
-    height, width = (int((side.cuts[1:] - side.cuts[:-1]).max()) for side in sides)
-    rows, (point_groups, query_groups) = len(job.heights), (len(side.cuts) - 1 for side in sides)
-    row_step = min(_ROWS_PER_TASK, rows, 1 + STEPS_PER_TASK // (height * width))
-    blocks = 1 + STEPS_PER_TASK // (row_step * height * width)
-    query_spans = spans(query_groups, ceil_div(blocks, point_groups))
-    tasks = list(itertools.product(spans(rows, row_step), query_spans))
-    waves = spans(point_groups, blocks)  # these share their results, so they take turns
-    counts = []
+    height, width = (side.longest for side in sides)
+    searches = math.prod(stop - start for start, stop in task[:3])
+    may_tour = dimension > 2 and task.allowance != UNLIMITED
+    unanswered = np.empty((searches if may_tour else 0, 4), np.int64)
+    space = Workspace(
+        Lines.allocate(height, dimension), Lines.allocate(width, dimension), unanswered
+    )
+    index = INDEXES[min(dimension, 2)].Index.allocate(height, width, dimension)
+    steps, visits, left = sweep(job, sides, task, space, index)
+    return steps, visits, unanswered[:left].copy()
 
-    def task(wave: tuple[int, int], number: int, worker: int) -> None:
-        buffers = _lines(height, dimension), _lines(width, dimension)
-        index = INDEXES[min(dimension, 2)].Index.allocate(height, width, dimension)
-        counts.append(sweep(job, sides, buffers, index, *tasks[number], wave))
-        run.advance(1 / len(tasks) / len(waves))
+
+def _search(job: Job, geometry: Geometry, run: Run) -> None:
+    """Run a job on threads. Each result belongs to one task, so no count depends on timing."""
+    sides, rows = (geometry.points, geometry.queries), len(job.heights)
+    area = geometry.points.longest * geometry.queries.longest
+    point_groups, query_groups = (len(side.cuts) - 1 for side in sides)
+    row_step = min(_ROWS_PER_TASK, rows, 1 + STEPS_PER_TASK // area)
+    blocks = 1 + STEPS_PER_TASK // (row_step * area)
+    query_spans = spans(query_groups, ceil_div(blocks, point_groups))
+    parts = list(itertools.product(spans(rows, row_step), query_spans))
+    waves = spans(point_groups, blocks)  # these share their results, so they take turns
+    allowance, counts, leftovers = _allowance(geometry, job), [], {}
+
+    def work(wave: tuple[int, int], number: int, worker: int) -> None:
+        steps, visits, leftovers[number] = _sweep(
+            job, geometry, Task(*parts[number], wave, allowance)
+        )
+        counts.append((steps, visits))
+        run.advance(1 / len(parts) / len(waves))
 
     for wave in waves:
-        run_tasks(functools.partial(task, wave), len(tasks), run.threads)
+        run_tasks(functools.partial(work, wave), len(parts), run.threads)
+        left = np.concatenate([leftovers[number] for number in range(len(parts))])
+        if len(left):
+            left = left[np.lexsort(left.T[::-1])]
+            starts = np.flatnonzero(np.diff(left[:, :2], axis=0).any(axis=1)) + 1
+            for lines in np.split(left, starts):
+                block = lines[0, 0], lines[0, 1]
+                counts.append(tour.search_block(job, geometry, block, lines[:, 2:].copy(), run))
     steps, visits = map(sum, zip(*counts, strict=True))
-    run.count(nodes_visited=steps, triples_listed=0 if action == MINIMISE else visits)
+    run.count(nodes_visited=steps, triples_listed=0 if job.action == MINIMISE else visits)
+    run.count(entries_handled=job.bounds.size)
 
 
 def minima(geometry: Geometry, heights: np.ndarray, run: Run) -> np.ndarray:
     """The min-plus product of `heights` and L."""
     bounds = np.full((len(heights), geometry.entries.shape[1]), FAR)
-    _search(geometry, MINIMISE, 0, (heights, bounds, _UNUSED, _UNUSED, _NO_LISTS), run)
+    _search(Job(MINIMISE, 0, geometry.shift, geometry.entries, heights, bounds), geometry, run)
     return np.where(bounds == FAR, ABSENT, bounds + 1)
 
 
@@ -68,12 +98,13 @@ def relax_within(
     geometry: Geometry,
     heights: np.ndarray,
     bounds: np.ndarray,
-    best: np.ndarray,
-    error: int,
+    results: tuple[np.ndarray, np.ndarray],
+    margin: int,
     run: Run,
 ) -> None:
-    """Relax `best` with each true sum whose approximation is within `bounds`, which are used up."""
-    _search(geometry, RELAX, error, (heights, bounds, best, _UNUSED, _NO_LISTS), run)
+    """Relax values and witnesses with each sum estimated within `bounds`, which are used up."""
+    job = Job(RELAX, margin, geometry.shift, geometry.entries, heights, bounds, *results)
+    _search(job, geometry, run)
 
 
 def full_lists(
@@ -85,8 +116,8 @@ def full_lists(
     """
     with run.part(1 / 2):
         counts = np.zeros_like(bounds)
-        tables = heights, bounds.copy(), counts, _UNUSED, _NO_LISTS
-        _search(geometry, COLLECT, length, tables, run)
+        job = Job(COLLECT, length, geometry.shift, geometry.entries, heights, bounds.copy(), counts)
+        _search(job, geometry, run)
         is_full = counts == length
         dtype = np.dtype(np.uint16 if heights.shape[1] <= 2**16 else np.uint32)
         total = int(is_full.sum())
@@ -94,6 +125,6 @@ def full_lists(
         lists = np.empty((total, length), dtype)
         if total:
             slots = is_full.cumsum().reshape(bounds.shape) - 1
-            tables = heights, np.where(is_full, bounds, -FAR), np.zeros_like(bounds), slots, lists
-            _search(geometry, COLLECT, length, tables, run)
+            job.bounds[:], counts[:] = np.where(is_full, bounds, -FAR), 0
+            _search(job._replace(slots=slots, lists=lists), geometry, run)
     return lists

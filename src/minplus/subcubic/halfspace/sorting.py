@@ -14,11 +14,14 @@ def _swap(lines: Lines, one: int, other: int) -> None:
 
 
 @kernel
-def sort_lines(lines: Lines, start: int, stop: int, axis: int) -> None:
-    """Heapsort a range by one coordinate; Numba's own sorts allocate and are slow to compile."""
+def sort_lines(lines: Lines, start: int, stop: int, axis: int) -> int:
+    """Heapsort a range by one coordinate, and return the steps.
+
+    Numba's own sorts allocate and are slow to compile.
+    """
     vectors = lines.vectors
     size = stop - start
-    unsifted = size // 2
+    unsifted, steps = size // 2, 0
     while size > 1:
         if unsifted:
             unsifted -= 1
@@ -28,9 +31,11 @@ def sort_lines(lines: Lines, start: int, stop: int, axis: int) -> None:
         place = unsifted
         while 2 * place + 1 < size:
             child = 2 * place + 1
+            steps += 1
             if child + 1 < size and vectors[start + child, axis] < vectors[start + child + 1, axis]:
                 child += 1
             if vectors[start + child, axis] <= vectors[start + place, axis]:
                 break
             _swap(lines, start + place, start + child)
             place = child
+    return steps
