@@ -7,6 +7,7 @@ import numpy as np
 
 from minplus.graph.messages import unknown_name
 from minplus.graph.weights import as_weights, located_numbers
+from minplus.runtime.labelled import axis_labels, matching_order
 
 Locate = Callable[[tuple[Any, ...]], str]
 
@@ -41,49 +42,35 @@ def frame_columns(frame: Any, names: Iterable[Hashable]) -> dict[Any, Any]:
 
 
 def _index(column: Any) -> Any:
-    """The labels of a pandas Series or a one-dimensional DataArray, else None."""
-    if hasattr(column, "dims"):
-        return column.indexes.get(column.dims[0]) if len(column.dims) == 1 else None
-    return column.index if hasattr(column, "iloc") and column.ndim == 1 else None
+    return axis_labels(column, 0) if getattr(column, "ndim", 0) == 1 else None
 
 
-def _take(column: Any, order: Any) -> Any:
-    return column.iloc[order] if hasattr(column, "iloc") else column[order]
+def _paired_with(wanted: Any, column: Any, names: tuple[str, str]) -> Any:
+    given = _index(column)
+    if given is None or len(given) != len(wanted):  # the caller reports lengths
+        return column
+    if (order := matching_order(wanted, given, names)) is None:
+        return column
+    return column.iloc[order] if hasattr(column, "iloc") else np.asarray(column)[order]
 
 
 def paired(columns: dict[str, Any]) -> list[Any]:
     """The columns, with labelled ones put in the order of the first that has labels."""
-    first, wanted, result = "", None, []
-    for name, column in columns.items():
-        index = _index(column)
-        if index is not None and wanted is None:
-            first, wanted = name, index
-        elif index is not None and not index.equals(wanted):
-            is_comparable = len(index) == len(wanted) and index.is_unique and wanted.is_unique
-            if not is_comparable or (order := index.get_indexer(wanted)).min() < 0:
-                raise ValueError(
-                    f"{first} and {name} have different labels, so their rows cannot be paired; "
-                    "to pair them by position, pass them with .to_numpy()"
-                )
-            column = _take(column, order)
-        result.append(column)
-    return result
+    first = next((name for name, column in columns.items() if _index(column) is not None), None)
+    if first is None:
+        return list(columns.values())
+    wanted = _index(columns[first])
+    return [
+        _paired_with(wanted, column, (f"the labels of {first}", f"those of {name}"))
+        for name, column in columns.items()
+    ]
 
 
 def in_node_order(values: Any, labels: Iterable[Hashable], name: str) -> Any:
-    """A value for each node. Labelled values pair with the nodes, unless merely numbered."""
-    index = _index(values)
-    if index is None:
+    """A value for each node; labelled values pair with the nodes."""
+    if _index(values) is None:
         return values
-    places = {label: place for place, label in enumerate(index.tolist())}
-    nodes = list(labels)
-    lacking = [label for label in nodes if label not in places]
-    if not lacking and len(places) == len(index):
-        return _take(values, [places[label] for label in nodes])
-    if index.tolist() == list(range(len(nodes))):
-        return values
-    cause = f"has no entry for the node {lacking[0]!r}" if lacking else "repeats a label"
-    raise ValueError(f"{name} {cause}; to pair it by position, pass it with .to_numpy()")
+    return _paired_with(list(labels), values, ("the nodes", f"the labels of {name}"))
 
 
 def plain_column(column: Any, name: str, locate: Locate | None = None) -> Any:

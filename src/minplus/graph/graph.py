@@ -19,12 +19,12 @@ from minplus.graph.columns import (
     plain_column,
 )
 from minplus.graph.labels import Labels, number_ends
-from minplus.graph.matrices import axis_labels, in_order, matrix_weights, require_square
-from minplus.graph.messages import warn_of_guess
+from minplus.graph.matrices import in_order, matrix_labels, matrix_weights, require_square
 from minplus.graph.points import Cost, cost_matrix
 from minplus.graph.weights import cast_exactly, result_type
 from minplus.runtime.arrays import read_only
 from minplus.runtime.infinity import infinity
+from minplus.runtime.labelled import warn_caller
 from minplus.runtime.memory import require_memory
 
 
@@ -192,7 +192,7 @@ class Graph:
             and "weight" in getattr(frame, "column_names", frame)
             and "weight" not in columns
         ):
-            warn_of_guess("each edge counts as 1; to use the column 'weight', pass weight='weight'")
+            warn_caller("each edge counts as 1; to use the column 'weight', pass weight='weight'")
         weights = None
         if weight is not None:
             weights = edge_weights(
@@ -308,7 +308,7 @@ class Graph:
         <Graph: 2 nodes, 1 edges, directed>
         """
         names = labels if labels is None or isinstance(labels, Labels) else Labels(labels)
-        if (axes := axis_labels(matrix)) is not None:
+        if (axes := matrix_labels(matrix)) is not None:
             matrix = in_order(matrix, axes[0])
             matrix = matrix if names is None else in_order(matrix, list(names))
         weights = matrix_weights(matrix, "matrix", no_edge)

@@ -11,8 +11,8 @@ from minplus.graph.columns import attribute_names
 from minplus.graph.graph import Graph
 from minplus.graph.labels import Labels
 from minplus.graph.matrices import (
-    axis_labels,
     in_order,
+    matrix_labels,
     matrix_weights,
     node_labels,
     require_square,
@@ -67,6 +67,8 @@ def as_graph(
     key = weight, repr(no_edge), copies
     if key not in variants:
         variants[key] = graph.with_arcs(_reweighed(graph.arcs, weight, no_edge, copies))
+        if weight != "weight":
+            variants[key].weight_name = "weight" if weight is None else weight
     return variants[key], False
 
 
@@ -139,7 +141,7 @@ def _refuse_other_kinds(value: Any) -> None:
     columns = list(getattr(value, "column_names", getattr(value, "columns", ())))
     if not columns:
         return
-    axes = axis_labels(value)
+    axes = matrix_labels(value)
     if axes is not None and set(axes[0]) == set(columns):
         return
     ends = [name for name in columns if str(name).lower() in _END_NAMES]
@@ -155,7 +157,7 @@ def _refuse_other_kinds(value: Any) -> None:
 def _from_dense(value: Any, no_edge: Any) -> Graph:
     _refuse_other_kinds(value)
     labels = None
-    if (axes := axis_labels(value)) is not None:
+    if (axes := matrix_labels(value)) is not None:
         require_square(value.shape, "graph")
         labels = Labels(node_labels(*axes, "graph"))
         value = in_order(value, list(labels))

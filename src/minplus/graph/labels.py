@@ -114,6 +114,8 @@ def _integers(column: Any) -> np.ndarray | None:
     """A typed column of integers without gaps as int64, else None."""
     if not hasattr(column, "__array__") or np.ma.isMaskedArray(column):
         return None
+    if hasattr(column, "to_pylist") and column.null_count:
+        return None
     if "int" not in str(getattr(column, "dtype", getattr(column, "type", ""))).lower():
         return None
     array = np.asarray(column)

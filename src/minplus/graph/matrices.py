@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from minplus.graph.messages import warn_of_guess
 from minplus.graph.weights import as_weights, located_numbers
 from minplus.runtime.infinity import infinity
+from minplus.runtime.labelled import warn_caller
 
 _SAMPLED_ROWS = 16
 _SUSPECT_ZEROS = 0.25  # of the entries off the diagonal
@@ -18,7 +18,7 @@ def require_square(shape: tuple[int, ...], name: str) -> None:
         raise ValueError(f"{name} must be a square matrix, not of shape {shape}")
 
 
-def axis_labels(matrix: Any) -> tuple[list[Hashable], list[Hashable]] | None:
+def matrix_labels(matrix: Any) -> tuple[list[Hashable], list[Hashable]] | None:
     """The labels of the rows and columns of a pandas frame or a DataArray, else None."""
     if hasattr(matrix, "dims") and hasattr(matrix, "get_index") and len(matrix.dims) == 2:
         rows, columns = (matrix.get_index(axis).tolist() for axis in matrix.dims)
@@ -31,7 +31,7 @@ def axis_labels(matrix: Any) -> tuple[list[Hashable], list[Hashable]] | None:
 def in_order(matrix: Any, nodes: list[Hashable]) -> Any:
     """A labelled matrix, with each axis that names just these nodes put in their order."""
     orders: list[Any] = []
-    for labels in axis_labels(matrix) or ():
+    for labels in matrix_labels(matrix) or ():
         places = {label: place for place, label in enumerate(labels)}
         is_shuffled = labels != nodes and len(places) == len(labels) and set(places) == set(nodes)
         orders.append([places[node] for node in nodes] if is_shuffled else slice(None))
@@ -74,7 +74,7 @@ def matrix_weights(value: Any, name: str, no_edge: Any = None) -> np.ndarray:
     if no_edge is None and is_square and weights.size:
         first = weights[(0,) * (weights.ndim - 2)]
         if _zeros_look_absent(first) and weights.max() != infinity(weights.dtype):
-            warn_of_guess(
+            warn_caller(
                 f"{name} has many zeros and no missing edge, and each 0 or False is an edge of "
                 "length 0; if it means no edge, pass no_edge=0 (the command: --no-edge 0), "
                 "and if not, no_edge=inf"

@@ -1,7 +1,5 @@
-"""Words for errors and warnings about graphs."""
+"""Words for errors about unknown names."""
 
-import sys
-import warnings
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
@@ -40,12 +38,3 @@ def unknown_name(owner: str, kind: str, wanted: Any, known: Iterable[Any]) -> st
     listed = ", ".join(map(repr, islice(names, _MOST_LISTED))) or "none"
     more = ", ..." if len(names) > _MOST_LISTED else ""
     return f"{owner} has no {kind} {wanted!r}; it has {listed}{more}{near_matches(wanted, names)}"
-
-
-def warn_of_guess(message: str) -> None:
-    """Warn at the line of the user's program that called minplus."""
-    frame: Any = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("minplus."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)

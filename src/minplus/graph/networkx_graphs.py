@@ -8,8 +8,9 @@ import numpy as np
 
 from minplus.graph.columns import edge_attribute
 from minplus.graph.graph import Graph
-from minplus.graph.messages import unknown_name, warn_of_guess
+from minplus.graph.messages import unknown_name
 from minplus.graph.weights import as_weights
+from minplus.runtime.labelled import warn_caller
 
 Edge = tuple[Any, Any, dict[Any, Any]]
 
@@ -63,7 +64,7 @@ def _weighed_by_name(edges: list[Edge], name: Any) -> list[Any]:
     if lacking and name != "weight":
         if len(lacking) == len(edges):
             raise KeyError(_unknown_attribute(edges, name))
-        warn_of_guess(
+        warn_caller(
             f"{len(lacking)} of {len(edges)} edges, such as {lacking[0][:2]}, have no {name!r} and "
             "count as 1; give them a value, or pass a function as weight="
         )
@@ -75,7 +76,7 @@ def _weighed_by_name(edges: list[Edge], name: Any) -> list[Any]:
         ]
         rivals.sort(key=lambda key: not any(word in str(key).lower() for word in _LENGTH_WORDS))
         if rivals:
-            warn_of_guess(
+            warn_caller(
                 f"no edge has a 'weight', so each counts as 1; pass weight={rivals[0]!r} to use "
                 "that attribute, or weight=None to count edges"
             )
