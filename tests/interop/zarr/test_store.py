@@ -123,6 +123,26 @@ def test_the_layout_of_version_1(store):
     assert group["sources"][:].tolist() == [0, 1, 2, 3]
 
 
+@pytest.mark.parametrize("targets", [None, [7, 3, 7, 49], []])
+def test_targets_and_a_cutoff_make_version_2(store, matrix, targets):
+    write_distances(matrix, store, sources=iter([5, 0, 5]), targets=targets, cutoff=np.int64(90))
+    stored, columns = open_distances(store), list(range(50)) if targets is None else targets
+    expected = naive_distances(matrix)[[5, 0, 5]][:, columns]
+    np.testing.assert_array_equal(stored.distances[:], np.where(expected > 90, np.inf, expected))
+    assert (stored.targets, stored.cutoff, len(stored.labels)) == (tuple(columns), 90, 50)
+    assert zarr.open_group(store, mode="r").attrs["version"] == 2
+
+
+def test_weight_and_targets_by_label(store):
+    graph = Graph.from_edges(*EDGES, attributes={"km": [4, 4, 1, 7]})
+    stored = write_distances(graph, store, weight="km", targets=["é", "c"])
+    assert (stored.distance("a", "c"), stored.row("b").tolist()) == (7, [5, 4])
+    with pytest.raises(KeyError, match="'b' is not among the store's targets"):
+        stored.distance("a", "b")
+    with pytest.raises(KeyError, match="did you mean 'c'"):
+        stored.distance("a", "C")
+
+
 def test_an_interrupted_run_is_unreadable_until_it_resumes(store, matrix, written):
     written.failing = [4]
     with pytest.raises(OSError, match="full"):
@@ -181,6 +201,9 @@ def test_lost_chunks_are_noticed_and_rewritten(store, matrix, written):
         (Graph.from_edges(["a", "b", "c", "b"], *EDGES[1:]), {}, "another graph"),
         (SMALL, {"directed": False}, "another graph"),
         (SMALL, {"sources": ["b", "a", "c", "é"]}, "other sources"),
+        (SMALL, {"targets": ["a"]}, "other targets"),
+        (SMALL, {"cutoff": 3}, "cutoff None, not 3"),
+        (SMALL, {"no_edge": 0}, "another graph"),
         (SMALL, {"dtype": np.int64}, "float64 distances, not int64"),
         (SMALL, {"chunk_rows": 1}, "chunks of 2 rows, not 1"),
     ],
@@ -206,8 +229,8 @@ def test_other_data_is_never_overwritten(tmp_path):
 
 def test_a_later_version_is_refused(store):
     write_distances(SMALL, store)
-    zarr.open_group(store).attrs["version"] = 2
-    with pytest.raises(ValueError, match="version 2"):
+    zarr.open_group(store).attrs["version"] = 3
+    with pytest.raises(ValueError, match="version 3"):
         open_distances(store)
 
 

@@ -1,143 +1,161 @@
 """The format of a distance store: a Zarr 3 group, described in docs/scale.md.
 
 Chunks appear atomically, so the chunk files are the record of progress. The metadata of
-``distances`` is written last: until then no Zarr reader can open that array.
+``distances`` is written last, once all else is on disk: until then no Zarr reader can open it.
 """
 
 from __future__ import annotations
 
-import json
-import os
-from collections.abc import Hashable, Sequence
-from dataclasses import asdict, dataclass
+import re
 from typing import Any
 
 import numpy as np
 
-from minplus.runtime.extras import import_extra
-from minplus.runtime.sizes import ceil_div
+from minplus.interop.zarr.folder import Folder, is_temporary
+from minplus.interop.zarr.header import FORMAT, VERSIONS, Header, hash_positions
 
-FORMAT = "minplus-distances"
-VERSION = 1
 LARGEST_CHUNK = 2**31 - 17  # bytes; Blosc's limit
 
+_ROOT, _SEAL = "zarr.json", "distances/zarr.json"
+_AXES = ["source", "target"]
+_MEMBERS = {_ROOT, "distances", "labels", "sources", "targets"}
+_OWN_FILE = re.compile(r"(\w+/)?zarr\.json|distances/c/\d+/0|(labels|sources|targets)/c/\d+")
 
-@dataclass(frozen=True)
-class Header:
-    """The group's attributes: what is being computed, and how it is cut."""
-
-    graph: str
-    sources: str
-    shape: tuple[int, int]
-    dtype: str
-    chunk_rows: int
-    label_encoding: str
-
-    @property
-    def chunk_count(self) -> int:
-        return ceil_div(self.shape[0], self.chunk_rows)
-
-    def rows(self, chunk: int) -> slice:
-        return slice(chunk * self.chunk_rows, min((chunk + 1) * self.chunk_rows, self.shape[0]))
+# The arrays that name the rows and columns: "labels", "sources" and perhaps "targets".
+Nodes = dict[str, np.ndarray]
 
 
-class Store:
+class DamagedStoreError(ValueError):
+    """A piece of a store is lost or unreadable."""
+
+
+class Store(Folder):
     """A folder, or an fsspec URL, that holds or will hold distances."""
-
-    def __init__(self, location: str | os.PathLike[str]) -> None:
-        import_extra("zarr", "dask")
-        fsspec = import_extra("fsspec", "dask")
-        # Zarr replaces local files atomically only when it is given a path, not a URL.
-        location = os.fspath(location).removeprefix("file://")
-        if "://" in location:
-            self._files, self._root = fsspec.url_to_fs(location)
-            self.location = location
-        else:  # absolute, because workers have their own working folders
-            self._files = fsspec.filesystem("file")
-            self.location = self._root = os.path.abspath(os.path.expanduser(location))
 
     def header(self) -> Header | None:
         """None if nothing is there yet; ValueError if something else is."""
-        self._files.invalidate_cache()
-        try:
-            attributes = json.loads(self._files.cat_file(f"{self._root}/zarr.json"))["attributes"]
-            found, version = attributes.pop("format"), attributes.pop("version")
-        except (FileNotFoundError, NotADirectoryError, KeyError, TypeError, ValueError):
-            found = version = None
-        if found != FORMAT:
-            if self._is_vacant():
-                return None
+        root = self.read_json(_ROOT)
+        attributes = _attributes(root)
+        if attributes.get("format") == FORMAT:
+            if header := self._header_in(attributes):
+                return header
+        elif root is None and not self.members():
+            return None
+        elif root is not None or not self._looks_like_a_store():
             raise ValueError(f"{self.location} exists and is not a store of minplus distances")
-        if version != VERSION:
+        raise self._damaged(_ROOT)
+
+    def spare_header(self) -> Header | None:
+        """The copy that a finished store keeps with its distances, unless release 0.1 wrote it."""
+        attributes = _attributes(self.read_json(_SEAL))
+        return self._header_in(attributes) if attributes.get("format") == FORMAT else None
+
+    def _header_in(self, attributes: dict[str, Any]) -> Header | None:
+        if (version := attributes.get("version")) not in VERSIONS:
             raise ValueError(
-                f"{self.location} has format version {version}; this minplus reads {VERSION}"
+                f"{self.location} has format version {version}; "
+                f"this minplus reads up to {VERSIONS[-1]}"
             )
-        try:
-            return Header(**{**attributes["job"], "shape": tuple(attributes["job"]["shape"])})
-        except (KeyError, TypeError):
-            raise ValueError(f"{self.location} has a damaged zarr.json") from None
+        return Header.from_attributes(attributes)
 
-    def begin(self, header: Header) -> None:
-        """Create the group, or reopen a sealed one that has lost chunks."""
-        self.group("a", attributes={"format": FORMAT, "version": VERSION, "job": asdict(header)})
-        if self.is_sealed():
-            self._files.rm_file(f"{self._root}/distances/zarr.json")
+    def _looks_like_a_store(self) -> bool:
+        """Whether a folder without a readable root holds our files and no others."""
+        if not set(self.members()) <= _MEMBERS:
+            return False
+        sizes = {name: size for name, size in self.sizes().items() if not is_temporary(name)}
+        if not all(map(_OWN_FILE.fullmatch, sizes)):
+            return False
+        if (array := self.read_json(_SEAL)) is not None:
+            return array.get("dimension_names") == _AXES
+        return sizes == {_ROOT: 0} or any(name.startswith("distances/c/") for name in sizes)
 
-    def group(self, mode: Any, **options: Any) -> Any:
-        import zarr
+    def _damaged(self, piece: str) -> DamagedStoreError:
+        return DamagedStoreError(
+            f"{self.location} has a lost or damaged {piece}; "
+            "repeat the call that wrote the store, and it will be repaired"
+        )
 
-        return zarr.open_group(self.location, mode=mode, zarr_format=3, **options)
+    def write_header(self, header: Header) -> None:
+        self.remove(_ROOT)
+        self.group("a", attributes=header.to_attributes())
+        self.flush(_ROOT)
 
     def write_chunk(self, header: Header, chunk: int, rows: np.ndarray) -> None:
         import zarr
 
-        metadata = _create_distances(zarr.group(), header).metadata.to_dict()
+        metadata = _create_distances(zarr.group(zarr_format=3), header).metadata.to_dict()
         array = zarr.Array.from_dict(self.group("r+").store_path / "distances", metadata)
         array[header.rows(chunk)] = rows
+        self.flush(f"distances/c/{chunk}/0")
 
     def missing_chunks(self, header: Header) -> list[int]:
         """A file that a power cut left empty counts as missing."""
-        written = {
-            name.split("/")[-2]
-            for name, details in self._chunk_files().items()
-            if name.endswith("/0") and details["size"]
-        }
-        return [chunk for chunk in range(header.chunk_count) if str(chunk) not in written]
+        sizes = self.sizes("distances/c")
+        return [k for k in range(header.chunk_count) if not sizes.get(f"distances/c/{k}/0")]
+
+    def discard_distances(self) -> None:
+        for name in self.sizes("distances"):
+            self.remove(name)
 
     def is_sealed(self) -> bool:
-        return bool(self._files.exists(f"{self._root}/distances/zarr.json"))
+        return (self.read_json(_SEAL) or {}).get("dimension_names") == _AXES
 
-    def seal(self, header: Header, labels: np.ndarray, sources: np.ndarray) -> None:
+    def unseal(self) -> None:
+        self.remove(_SEAL)
+
+    def seal(self, header: Header, nodes: Nodes) -> None:
         """Write the labels, sweep up after killed workers, and make the distances readable."""
-        for name in filter(_is_temporary, self._chunk_files()):
-            self._files.rm_file(name)
+        self.unseal()
         group = self.group("r+")
-        for name, values, axis in (("labels", labels, "target"), ("sources", sources, "source")):
+        axes = {"labels": "node" if "targets" in nodes else "target"}
+        for name, values in nodes.items():
             group.create_array(
                 name,
                 shape=values.shape,
                 dtype=str if values.dtype == object else values.dtype,
-                dimension_names=[axis],
+                dimension_names=[axes.get(name, name.removesuffix("s"))],
                 config={"write_empty_chunks": True},
                 overwrite=True,
             )[:] = values
+        names = list(self.sizes())
+        for name in filter(is_temporary, names):
+            self.remove(name)
+        self.flush(*filter(_OWN_FILE.fullmatch, names))
         _create_distances(group, header)
+        self.flush(_SEAL)
 
-    def _chunk_files(self) -> dict[str, dict[str, Any]]:
-        self._files.invalidate_cache()
-        return dict(self._files.find(f"{self._root}/distances/c", detail=True))
+    def read_nodes(self, header: Header) -> Nodes:
+        """Checked, since Zarr would read a lost chunk as zeros."""
+        nodes = {"labels": self.read_list("labels")}
+        for name, expected in (("sources", header.sources), ("targets", header.targets)):
+            if expected is not None:
+                nodes[name] = self.read_list(name)
+                if hash_positions(nodes[name]) != expected:
+                    raise self._damaged(name)
+        if len(nodes.get("targets", nodes["labels"])) != header.shape[1]:
+            raise self._damaged("labels")
+        return nodes
 
-    def _is_vacant(self) -> bool:
-        if not self._files.exists(self._root):
-            return True
-        return self._files.isdir(self._root) and all(
-            map(_is_temporary, self._files.ls(self._root, detail=False))
-        )
+    def read_list(self, name: str) -> np.ndarray:
+        import zarr
+
+        if self.read_json(f"{name}/zarr.json") is None:
+            raise self._damaged(f"{name}/zarr.json")
+        sizes = self.sizes(name)
+        try:
+            array = zarr.open_array(self.place, path=name, mode="r", zarr_format=3)
+            pieces = [f"{name}/c/{k}" for k in range(array.nchunks if array.size else 0)]
+            lost = [piece for piece in pieces if not sizes.get(piece)]
+            if not lost:
+                return np.asarray(array[:])
+        except (ValueError, TypeError, KeyError, RuntimeError) as error:
+            raise self._damaged(name) from error
+        raise self._damaged(lost[0])
 
 
-def _is_temporary(name: str) -> bool:
-    """Zarr writes under such a name and then renames."""
-    return name.endswith(".partial")
+def _attributes(metadata: dict[str, Any] | None) -> dict[str, Any]:
+    attributes = (metadata or {}).get("attributes")
+    return attributes if isinstance(attributes, dict) else {}
 
 
 def _create_distances(group: Any, header: Header) -> Any:
@@ -152,36 +170,6 @@ def _create_distances(group: Any, header: Header) -> Any:
         # No distance has this value, so a lost chunk cannot pass for a real one.
         fill_value=np.nan if dtype.kind == "f" else np.iinfo(dtype).min,
         compressors=[BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec()],
-        dimension_names=["source", "target"],
+        dimension_names=_AXES,
+        attributes=header.to_attributes(),
     )
-
-
-def encode_labels(labels: Sequence[Hashable]) -> tuple[str, np.ndarray]:
-    """Integers and text are stored as they are; any other labels as one JSON text each."""
-    plain = [_plain(label) for label in labels]
-    if all(type(label) is int and abs(label) < 2**63 for label in plain):
-        return "integer", np.array(plain, np.int64)
-    if all(isinstance(label, str) and label.isprintable() for label in plain):
-        return "text", np.array(plain, object)
-    return "json", np.array([json.dumps(label) for label in plain], object)
-
-
-def decode_labels(encoding: str, stored: np.ndarray) -> tuple[Hashable, ...]:
-    labels = stored.tolist()
-    return tuple((_hashable(json.loads(text)) for text in labels) if encoding == "json" else labels)
-
-
-def _plain(label: object) -> object:
-    if isinstance(label, tuple):
-        return [_plain(item) for item in label]
-    if isinstance(label, np.integer | np.floating | np.bool_ | np.str_):
-        return label.item()
-    if label is None or isinstance(label, str | int | float):
-        return label
-    raise TypeError(
-        f"the label {label!r} cannot be stored: use numbers, text or tuples of them as labels"
-    )
-
-
-def _hashable(label: Any) -> Hashable:
-    return tuple(map(_hashable, label)) if isinstance(label, list) else label

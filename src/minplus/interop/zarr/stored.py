@@ -9,18 +9,25 @@ from typing import Any
 import numpy as np
 
 from minplus.graph.labels import Labels
-from minplus.interop.zarr.layout import Store, decode_labels
+from minplus.interop.zarr.labels import decode_labels
+from minplus.interop.zarr.layout import Store
 from minplus.runtime.infinity import infinity
 
 
 class StoredDistances:
     """Distances on disk. Each read unpacks the chunks of rows that it touches.
 
-    Attributes:
-        distances: A read-only Zarr array with a row for each source, and `infinity(dtype)` where
-            there is no path. Index it as you would a NumPy array.
-        labels: The node of each column.
-        sources: The node of each row.
+    Attributes
+    ----------
+    distances
+        A read-only Zarr array of sources by targets, with `infinity(dtype)` where there is no
+        path. Index it as you would a NumPy array.
+    labels
+        All nodes of the graph.
+    sources, targets
+        The node of each row, and of each column.
+    cutoff
+        The distance beyond which no path was recorded, or None.
     """
 
     def __init__(self, store: Store) -> None:
@@ -29,32 +36,42 @@ class StoredDistances:
             raise FileNotFoundError(f"there is no store of distances at {store.location}")
         missing = store.missing_chunks(header)
         if missing or not store.is_sealed():
+            lack = "" if missing else " but no distances/zarr.json"
             raise ValueError(
                 f"{store.location} is unfinished: it has {header.chunk_count - len(missing)} of "
-                f"{header.chunk_count} chunks; repeat the call that began it, and it will resume"
+                f"{header.chunk_count} chunks{lack}; "
+                "repeat the call that began it, and it will resume"
             )
-        group = store.group("r")
-        self.distances: Any = group["distances"]
-        self.labels = decode_labels(header.label_encoding, group["labels"][:])
-        self.sources = tuple(self.labels[node] for node in group["sources"][:].tolist())
-
-    @cached_property
-    def _columns(self) -> Labels:
-        return Labels(self.labels)
+        nodes = store.read_nodes(header)
+        self.distances: Any = store.group("r")["distances"]
+        self.cutoff = header.cutoff
+        self.labels = self.targets = decode_labels(header.label_encoding, nodes["labels"])
+        self._names = Labels.distinct(self.labels)
+        self.sources = tuple(self._names.at(nodes["sources"].tolist()))
+        if "targets" in nodes:
+            self.targets = tuple(self._names.at(nodes["targets"].tolist()))
 
     @cached_property
     def _rows(self) -> dict[Hashable, int]:
         return {source: row for row, source in enumerate(self.sources)}
 
+    @cached_property
+    def _columns(self) -> dict[Hashable, int]:
+        return {target: column for column, target in enumerate(self.targets)}
+
+    def _place(self, node: Hashable, places: dict[Hashable, int], what: str) -> int:
+        if node not in places:
+            self._names.position(node)  # an unknown node gets near matches
+            raise KeyError(f"{node!r} is not among the store's {what}")
+        return places[node]
+
     def row(self, source: Hashable) -> np.ndarray:
-        """The distances from the node with this label."""
-        if source not in self._rows:
-            raise KeyError(f"{source!r} is not among the store's sources")
-        return self.distances[self._rows[source]]
+        """The distances from the node with this label to each target."""
+        return self.distances[self._place(source, self._rows, "sources")]
 
     def distance(self, source: Hashable, target: Hashable) -> float:
         """The length of a shortest path as a Python number, or `inf` if there is none."""
-        value = self.row(source)[self._columns.position(target)]
+        value = self.row(source)[self._place(target, self._columns, "targets")]
         return np.inf if value == infinity(value.dtype) else value.item()
 
     def to_dask(self) -> Any:
