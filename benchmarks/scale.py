@@ -26,7 +26,8 @@ from benchmarks.harness import (
 )
 from benchmarks.workloads import street_grid
 from minplus.interop.zarr import store as zarr_store
-from minplus.interop.zarr.layout import Header, Store
+from minplus.interop.zarr.header import Header
+from minplus.interop.zarr.layout import Store
 from minplus.paths.api import prepare_rows
 from minplus.runtime.memory import format_size
 from tests.interop.clusters import loopback_cluster
@@ -124,7 +125,7 @@ def rates(folder):
         n, store = len(graph), Store(folder / f"{side}-{dtype}")
         height = zarr_store._chunk_rows(None, n, n * solver.dtype.itemsize)
         header = Header("", "", (n, n), dtype, height, "integer")
-        store.begin(header)
+        store.write_header(header)
         computing, writing = [], []
         for chunk in np.linspace(0, header.chunk_count - 2, 3, dtype=int).tolist():
             sources = np.arange(n)[header.rows(chunk)]
@@ -172,6 +173,11 @@ def networkx_backend(_):
     def finish(result):
         return dict(result) if hasattr(result, "__next__") else result
 
+    def agree(ours, theirs):
+        if isinstance(ours, dict) and isinstance(next(iter(ours.values())), float):
+            ours, theirs = list(ours.values()), [theirs[node] for node in ours]
+        return ours == theirs if isinstance(ours, dict) else np.allclose(ours, theirs, rtol=1e-9)
+
     print_header("NetworkX backend, on grids", "Function", "Nodes", "minplus", "NetworkX", "Ratio")
     for function, side, options in (
         (nx.floyd_warshall_numpy, 28, {}),
@@ -180,13 +186,18 @@ def networkx_backend(_):
         (nx.all_pairs_bellman_ford_path_length, 20, {}),
         (nx.all_pairs_shortest_path_length, 40, {}),
         (nx.average_shortest_path_length, 28, {"weight": "weight"}),
+        (nx.closeness_centrality, 28, {"distance": "weight"}),
+        (nx.harmonic_centrality, 28, {"distance": "weight"}),
+        (nx.diameter, 28, {"weight": "weight"}),
+        (nx.wiener_index, 28, {"weight": "weight"}),
+        (nx.global_efficiency, 40, {}),
     ):
         graph = streets(side)
         calls = {
             name: lambda f=function, g=graph, o=options, name=name: finish(f(g, backend=name, **o))
             for name in ("minplus", "networkx")
         }
-        times = race(calls, lambda ours, theirs: np.all(ours == theirs), patience=0.5)
+        times = race(calls, agree, patience=0.5)
         gain = ratio(times["networkx"] / times["minplus"])
         print_row(f"`{function.__name__}`", len(graph), *map(duration, times.values()), gain)
 

@@ -14,7 +14,11 @@ import numpy as np
 import pytest
 
 from minplus.interop.networkx import backend as bridge
+from minplus.interop.networkx import edges
 from minplus.interop.networkx.info import get_info
+from minplus.interop.networkx.measures import AVERAGE_METHODS
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 KINDS = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 LENGTHS = [
@@ -27,6 +31,11 @@ WEIGHTED = [
     nx.floyd_warshall_numpy,
     nx.floyd_warshall_predecessor_and_distance,
     *LENGTHS[:2],
+]
+NETWORKX_TESTS = [
+    "shortest_paths",
+    *(f"centrality.tests.test_{name}_centrality" for name in ("closeness", "harmonic")),
+    *(f"tests.test_{name}" for name in ("distance_measures", "efficiency", "wiener")),
 ]
 
 
@@ -102,13 +111,58 @@ def test_a_weight_function_may_hide_edges_and_depend_on_direction():
         assert dict(function(graph, weight=weight, backend="minplus")) == expected
 
 
-@pytest.mark.parametrize("method", [None, *bridge._AVERAGE_METHODS])
+@pytest.mark.parametrize("method", [None, *AVERAGE_METHODS])
 @pytest.mark.parametrize("weight", [None, "weight"])
 def test_average(method, weight):
     graph = random_graph(nx.DiGraph, 6)
     nx.add_cycle(graph, list(graph), weight=7)
     ours, theirs = both(nx.average_shortest_path_length, graph, weight=weight, method=method)
     assert ours == theirs
+
+
+def one_way(u, v, data):
+    return len(str(u)) + 0.5
+
+
+@pytest.mark.parametrize("weight", [None, "weight", one_way])
+@pytest.mark.parametrize("kind", KINDS)
+def test_centralities(kind, weight):
+    graph = random_graph(kind, 7)
+    few, many = list(graph)[3:6], list(graph)[:4:-1]
+    for options in ({}, {"wf_improved": False}, {"u": few[0]}):
+        ours, theirs = both(nx.closeness_centrality, graph, distance=weight, **options)
+        assert ours == pytest.approx(theirs, rel=1e-12)
+    for nbunch, sources in ((None, None), (few, many), (many + few, few), ([], None), (few, [])):
+        options = {"nbunch": nbunch, "sources": sources, "distance": weight}
+        ours, theirs = both(nx.harmonic_centrality, graph, **options)
+        assert ours == pytest.approx(theirs, rel=1e-12)
+
+
+@pytest.mark.parametrize("weight", [None, "weight", one_way])
+@pytest.mark.parametrize("kind", KINDS)
+def test_measures_of_the_whole_graph(kind, weight):
+    graph = random_graph(kind, 8)
+    graph.add_node("alone")
+    assert nx.wiener_index(graph, backend="minplus") == math.inf
+    with pytest.raises(nx.NetworkXError, match="infinite path length"):
+        nx.diameter(graph, backend="minplus")
+    if not graph.is_directed():
+        ours, theirs = both(nx.global_efficiency, graph)
+        assert ours == pytest.approx(theirs, rel=1e-12)
+    nx.add_cycle(graph, list(graph), weight=7)
+    for function in (nx.eccentricity, nx.diameter, nx.radius, nx.wiener_index):
+        ours, theirs = both(function, graph, weight=weight)
+        assert repr(ours) == repr(theirs)
+    for nodes in ("alone", ["alone"]):
+        ours, theirs = both(nx.eccentricity, graph, v=nodes, weight=weight)
+        assert ours == theirs
+
+
+def test_measures_decline_what_they_would_round():
+    graph = nx.Graph([(0, 1, {"weight": 2**55 + 1})])
+    for function in (nx.diameter, nx.wiener_index):
+        with pytest.raises(NotImplementedError):
+            function(graph, weight="weight", backend="minplus")
 
 
 def test_negative_weights_and_cycles():
@@ -140,7 +194,7 @@ def test_weights_that_would_change_are_declined(function, weight):
 @pytest.mark.parametrize("size", [0, 1, 2])
 def test_graphs_without_edges(size):
     graph = nx.empty_graph(size)
-    for function in (*LENGTHS, nx.floyd_warshall):
+    for function in (*LENGTHS, nx.floyd_warshall, nx.closeness_centrality, nx.harmonic_centrality):
         ours, theirs = map(dict, both(function, graph))
         assert ours == theirs
     np.testing.assert_array_equal(*both(nx.floyd_warshall_numpy, graph), strict=True)
@@ -166,12 +220,13 @@ def test_an_edit_that_networkx_cannot_see_is_still_read():
 
 
 def test_priority_leaves_small_and_declined_calls_to_networkx(monkeypatch):
-    reads, read = [], bridge.edge_matrix
-    monkeypatch.setattr(bridge, "edge_matrix", lambda *args: reads.append(1) or read(*args))
+    reads, read = [], edges.edge_matrix
+    monkeypatch.setattr(edges, "edge_matrix", lambda *args: reads.append(1) or read(*args))
     monkeypatch.setattr(nx.config.backend_priority, "algos", ["minplus"])
     large = nx.path_graph(bridge._FEW_NODES)
     dict(nx.all_pairs_shortest_path_length(nx.path_graph(5)))
     dict(nx.all_pairs_shortest_path_length(large, 2))
+    assert nx.eccentricity(large, 0) == nx.diameter(large, usebounds=True)
     assert not reads
     assert dict(nx.shortest_path_length(large))[0][50] == 50
     assert reads
@@ -180,7 +235,7 @@ def test_priority_leaves_small_and_declined_calls_to_networkx(monkeypatch):
 
 
 def test_the_info_lists_what_the_backend_has():
-    offered = {name for name in vars(bridge.Backend) if hasattr(getattr(nx, name, 0), "backends")}
+    offered = {name for name in dir(bridge.Backend) if hasattr(getattr(nx, name, 0), "backends")}
     assert set(get_info()["functions"]) == offered
     assert "minplus" in nx.floyd_warshall.backends
 
@@ -194,8 +249,9 @@ def test_networkx_own_suite_passes_on_the_backend(tmp_path):
         "PYTHONPATH": os.pathsep.join([str(root), *sys.path]),
     }
     plugins = ["-p", "no:cacheprovider", "-p", "tests.interop.networkx.count_backend_calls"]
-    suite = ["--pyargs", "networkx.algorithms.shortest_paths"]
-    command = [sys.executable, "-m", "pytest", "-q", *plugins, *suite]
+    suite = ["--pyargs", *(f"networkx.algorithms.{name}" for name in NETWORKX_TESTS)]
+    quick = ["-k", "not test_use_bounds_on_off_consistency"]  # a sweep of 500 random graphs
+    command = [sys.executable, "-m", "pytest", "-q", *plugins, *quick, *suite]
     run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
 

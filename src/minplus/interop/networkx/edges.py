@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 
@@ -10,15 +11,49 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import coo_array
 
+from minplus.paths import NegativeCycleError
+
 Weight = Hashable | Callable[[Any, Any, Any], Any]
 
 
-def edge_matrix(graph: nx.Graph, weight: Weight, nodes: list[Hashable]) -> coo_array:
+@contextmanager
+def networkx_errors(nodes: list[Hashable]) -> Iterator[None]:
+    try:
+        yield
+    except NegativeCycleError as error:
+        cycle = [nodes[int(place)] for place in np.array(error.cycle)]
+        raise nx.NetworkXUnbounded(f"Negative cycle detected: {cycle}") from None
+
+
+def forget_conversion(graph: nx.Graph) -> None:
+    """NetworkX's cache holds only the graph itself, yet it would warn that this may be stale."""
+    cache = getattr(graph, "__networkx_cache__", None) or {}
+    cache.get("backends", {}).pop("minplus", None)
+
+
+def finite_edge_matrix(
+    graph: nx.Graph, weight: Weight, *, negative: bool = False, backwards: bool = False
+) -> coo_array:
+    """`edge_matrix` for searches, which take `negative` weights only if they say so."""
+    matrix = edge_matrix(graph, weight, list(graph), backwards)
+    if np.isinf(matrix.data).any():
+        raise NotImplementedError("an infinite weight is an edge to NetworkX, and none to minplus")
+    if not negative and (matrix.data < 0).any():
+        raise NotImplementedError("negative weights need Bellman-Ford or Floyd-Warshall")
+    return matrix
+
+
+def edge_matrix(
+    graph: nx.Graph, weight: Weight, nodes: list[Hashable], backwards: bool = False
+) -> coo_array:
     """One stored entry per arc: int64 if every weight is an integer, float64 otherwise.
 
     Raises NotImplementedError, which NetworkX takes as "try the next backend", for weights
     that those types would change.
     """
+    forget_conversion(graph)
+    if backwards and graph.is_directed():
+        graph = nx.reverse_view(graph)
     adjacency = dict(graph.adjacency())
     rows = [adjacency[node] for node in nodes]
     index = {node: i for i, node in enumerate(nodes)}
