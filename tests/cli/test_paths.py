@@ -82,7 +82,17 @@ def test_a_zarr_store(paths):
 
 @pytest.mark.parametrize(
     "words",
-    [["--unweighted"], ["--source", "to"], ["--scheduler", "x"], ["-o", "d.zarr", "--to", "Bern"]],
+    [
+        ["--unweighted"],
+        ["--source", "to"],
+        ["--scheduler", "x"],
+        ["--zones", "--to", "Bern"],
+        ["--from", "Bern", "--from-file", "x"],
+        ["-o", "d.npy", "--along", "min"],
+        ["--summary", "--along", "min"],
+        ["--cutoff", "far"],
+        ["--cutoff", "nan"],
+    ],
 )
 def test_options_that_do_not_go_together(paths, words):
     assert words[-2 if len(words) > 1 else 0] in paths(*words, status=2).stderr

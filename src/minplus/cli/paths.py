@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from minplus.cli.frame import check_outputs, say, show, show_json, wants_progress
+from minplus.cli.frame import check_outputs, say, show_json, wants_progress
 from minplus.cli.options import Json, Key, Progress, Threads, choice
-from minplus.files.errors import listed, quoted
 from minplus.files.formats import GRAPH_FORMATS
 from minplus.files.options import ReadOptions
 from minplus.files.output.atomic import MATRIX_SUFFIXES, TABLE_SUFFIXES
 
-if TYPE_CHECKING:
-    import numpy as np
-
-    from minplus.graph import Graph
+# Flags, and endings of the output's name, that rule each other out.
+_CONFLICTS = {
+    "--weight": ("--unweighted",),
+    "--zones": ("--from", "--to", "--from-file", "--to-file"),
+    "--from": ("--from-file",),
+    "--to": ("--to-file",),
+    "--summary": ("--along", "--long", "--dtype", "-o *.npy", "-o *.omx", "-o *.zarr"),
+    "--along": ("-o *.npy", "-o *.zarr"),
+    "--long": ("-o *.npy", "-o *.omx", "-o *.zarr"),
+}
 
 
 def _column(help: str) -> Any:
@@ -41,7 +45,7 @@ def paths(
     destination: Annotated[
         str | None,  # not a Path, which would spoil the URL of a Zarr store
         typer.Option(
-            "-o", "--output", metavar="FILE", help="Write here: npy, csv, xlsx, parquet or zarr."
+            "-o", "--output", metavar="FILE", help="Write here: npy, csv, xlsx, parquet, omx, zarr."
         ),
     ] = None,
     starts: Annotated[
@@ -52,6 +56,31 @@ def paths(
         list[str] | None,
         typer.Option("--to", metavar="NODE", help="Only to this node; may be repeated."),
     ] = None,
+    from_file: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Only from these nodes, one to a line.")
+    ] = None,
+    to_file: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Only to these nodes, one to a line.")
+    ] = None,
+    zones: Annotated[bool, _flag("--zones", "Only between the zones of a TNTP network.")] = False,
+    cutoff: Annotated[
+        str | None, typer.Option(metavar="DISTANCE", help="Farther than this counts as no path.")
+    ] = None,
+    along: Annotated[
+        list[str] | None, _column("Also add up this column along each path; may be repeated.")
+    ] = None,
+    long: Annotated[
+        bool, _flag("--long", "A row for each pair of nodes, as with --along.")
+    ] = False,
+    summary: Annotated[
+        bool, _flag("--summary", "For each source: nodes reached, total, farthest, sum of 1/d.")
+    ] = False,
+    no_edge: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="The weight that means no edge, such as 0.")
+    ] = None,
+    ignore_direction: Annotated[
+        bool, _flag("--ignore-direction", "Each row is one edge, whatever the file says of it.")
+    ] = False,
     undirected: Annotated[bool, _flag("--undirected", "Edges work both ways.")] = False,
     weight: Annotated[
         str | None, _column("The weights, by name or number; in TNTP, length or free_flow_time.")
@@ -97,119 +126,102 @@ def paths(
       minplus paths flights.csv --from ZRH --to HNL --weight km
       minplus paths rome99.gr -o distances.npy
       minplus paths roads.xlsx --undirected -o distances.csv
+      minplus paths city_net.tntp --zones --weight free_flow_time --along length -o skims.omx
+      minplus paths streets.csv --from-file homes.txt --to-file shops.txt --cutoff 800 --long
       minplus paths large.gr -o distances.zarr
     """
     output = None if destination is None else Path(destination)
-    chunked = output is not None and output.suffix.lower() == ".zarr"
-    if weight is not None and unweighted:
-        raise typer.BadParameter("give --weight or --unweighted, not both")
+    suffix = "" if output is None else output.suffix.lower()
+    _check_conflicts(
+        {"--weight": weight, "--unweighted": unweighted, "--dtype": dtype, f"-o *{suffix}": output}
+        | {"--from": starts, "--to": ends, "--from-file": from_file, "--to-file": to_file}
+        | {"--zones": zones, "--along": along, "--long": long, "--summary": summary}
+    )
     if (source is None) != (target is None):
         raise typer.BadParameter("give both --source and --target, or neither")
-    if scheduler is not None and not chunked:
+    if scheduler is not None and suffix != ".zarr":
         raise typer.BadParameter("--scheduler needs an output that ends in .zarr")
-    if ends and chunked:
-        raise typer.BadParameter("a .zarr output holds whole rows, so it cannot go with --to")
-    matrix_output = None if chunked else output, (*MATRIX_SUFFIXES, ".zarr")
-    check_outputs([file], matrix_output, (labels, TABLE_SUFFIXES))
+    if [file, from_file, to_file].count("-") > 1:
+        raise typer.BadParameter("only one input can be standard input")
+    limit, marker = _number("--cutoff", cutoff), _number("--no-edge", no_edge)
+    if limit is not None and math.isnan(limit):
+        raise typer.BadParameter("--cutoff must be a number, not nan")
+    table = None if suffix == ".zarr" else output, (*MATRIX_SUFFIXES, ".zarr")
+    check_outputs([file, from_file, to_file], table, (labels, TABLE_SUFFIXES))
 
-    from minplus.files.graphs.edge_list import EdgeColumns
-    from minplus.files.graphs.read import as_graph, read_network, reverse
+    from minplus.cli import paths_output as forms
+    from minplus.cli.paths_nodes import NodeFinder
+    from minplus.files.graphs.read import read_graph
     from minplus.files.output.writers import write_table
-    from minplus.paths import NegativeCycleError, shortest_paths
+    from minplus.paths import NegativeCycleError
 
-    columns = EdgeColumns(source, target, False if unweighted else weight)
-    network = read_network(file, reading, columns, format, key)
-    # Distances to a few nodes are distances from them once every edge is turned round.
-    backwards = bool(ends) and not starts
-    network = reverse(network) if backwards else network
-    graph = as_graph(network, directed=not undirected, through_zones=through_zones)
-    del network
-    origins, goals = _find_nodes(graph, starts), _find_nodes(graph, ends)
-    bar = wants_progress(progress)
-    settings: dict = dict(method=method, dtype=dtype, threads=threads, progress=bar)
-    settings["sources"] = goals if backwards else origins
-    rows, nodes = origins or graph.labels, goals or graph.labels
-    summary = {"sources": rows, "targets": nodes, "output": destination}
+    graph = read_graph(
+        file,
+        weight=False if unweighted else weight,
+        source=source,
+        target=target,
+        attributes=along or (),
+        directed=not undirected,
+        direction=not ignore_direction,
+        through_zones=through_zones,
+        no_edge=marker,
+        format=format,
+        key=key,
+        **vars(reading),
+    )
+    finder = NodeFinder(graph)
+    settings: dict[str, Any] = {"cutoff": limit, "method": method, "threads": threads}
+    for side, names, listing in (("sources", starts, from_file), ("targets", ends, to_file)):
+        if listing is not None:
+            settings[side] = finder.listed_in(listing, reading.encoding)
+        else:
+            settings[side] = finder.zones() if zones else finder.named(names) if names else None
+    added = [name for name in graph.attributes if name != graph.weight_name]
+    query = forms.Query(graph, settings, added, dtype, output, as_json, wants_progress(progress))
+    is_pair = bool(starts and ends) and len(query.rows) == len(query.columns) == 1
+    is_route = is_pair and not (long or summary or suffix == ".zarr")
 
     try:
-        if destination is not None and chunked:
+        if destination is not None and suffix == ".zarr":
             from minplus.interop.zarr.store import write_distances
 
-            write_distances(graph, destination, scheduler=scheduler, **settings)
-        else:
-            result = shortest_paths(graph, **settings)
+            extras: dict[str, Any] = {"dtype": dtype, "progress": query.progress}
+            write_distances(graph, destination, scheduler=scheduler, **extras, **settings)
+        elif summary:
+            forms.write_summary(query)
+        elif suffix == ".omx":
+            forms.write_skims(query)
+        elif output is not None or not (is_route or as_json):
+            (forms.write_long if long or along else forms.write_wide)(query)
+        if is_route:
+            forms.show_route(query)
+        elif as_json and output is not None:
+            show_json({"sources": query.rows, "targets": query.columns, "output": destination})
+        elif as_json and not summary:
+            forms.show_table(query)
     except NegativeCycleError as error:
-        cycle = error.cycle[::-1] if backwards else error.cycle
         if as_json:
-            show_json({"negative_cycle": cycle})
-        raise NegativeCycleError(cycle) from None
+            show_json({"negative_cycle": error.cycle})
+        raise
     if labels is not None:
-        write_table(labels, ["node"], [nodes])
-    elif output is not None and output.suffix.lower() == ".npy" and isinstance(nodes[0], str):
+        write_table(labels, ["node"], [query.columns])
+    elif suffix == ".npy" and isinstance(query.columns[0], str):
         say("npy holds no labels; --labels FILE writes them")
-    if chunked:
-        if as_json:
-            show_json(summary)
-        return
-
-    distances = result.distances.T if backwards else result.distances
-    if goals and not backwards:
-        places = {label: place for place, label in enumerate(graph.labels)}
-        distances = distances[:, [places[goal] for goal in goals]]
-    route = result.path(rows[0], nodes[0]) if origins and goals and distances.size == 1 else None
-    _report(distances, route, summary, output, as_json, bar)
 
 
-def _find_nodes(graph: Graph, names: list[str] | None) -> list[Hashable] | None:
-    """The labels that are spelled as `names`."""
-    from minplus.files.text import composed
+def _check_conflicts(given: dict[str, Any]) -> None:
+    used = {flag for flag, value in given.items() if value not in (None, False, [])}
+    for flag, rivals in _CONFLICTS.items():
+        for rival in rivals:
+            if {flag, rival} <= used:
+                raise typer.BadParameter(f"give {flag} or {rival}, not both")
 
-    if not names:
+
+def _number(flag: str, text: str | None) -> float | None:
+    """An integer stays one, since a float would round it beyond 2**53."""
+    if text is None:
         return None
-    known = {str(label): label for label in graph.labels}
-    spellings = list(dict.fromkeys(composed(name.strip()) for name in names))
-    for name in spellings:
-        if name not in known:
-            raise ValueError(f"the graph has no node {quoted(name)}; {_hint(name, graph.labels)}")
-    return [known[name] for name in spellings]
-
-
-def _hint(name: str, labels: Sequence[Any]) -> str:
-    from difflib import get_close_matches
-
-    if labels and not isinstance(labels[0], str):
-        return f"its nodes are numbered {labels[0]} to {labels[-1]}"
-    folded = {label.casefold(): label for label in labels}
-    close = [folded[match] for match in get_close_matches(name.casefold(), folded)]
-    return f"did you mean {listed(close)}?" if close else f"its nodes are {listed(labels)}"
-
-
-def _report(
-    distances: np.ndarray,
-    route: list[Hashable] | None,
-    summary: dict[str, Any],
-    output: Path | None,
-    as_json: bool,
-    bar: bool,
-) -> None:
-    from minplus.files.output.writers import plain_array, write_matrix
-    from minplus.runtime.infinity import infinity
-
-    rows, nodes = summary["sources"], summary["targets"]
-    absent = infinity(distances.dtype)
-    if output is not None or (route is None and not as_json):
-        bar = bar and output is not None
-        write_matrix(output, distances, rows, nodes, absent=absent, progress=bar)
-    if route is not None:
-        distance = plain_array(distances, absent)[0][0]
-        if as_json:
-            show_json({"from": rows[0], "to": nodes[0], "distance": distance, "route": route})
-        elif math.isinf(distance):
-            show(f"no route from {rows[0]} to {nodes[0]}")
-        else:
-            show(f"distance: {distance}")
-            show("route: " + " -> ".join(map(str, route)))
-    elif as_json and output is None:
-        show_json({"sources": rows, "targets": nodes, "distances": plain_array(distances, absent)})
-    elif as_json:
-        show_json(summary)
+    try:
+        return int(text) if text.lstrip("+-").isdecimal() else float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{flag} must be a number, not {text!r}") from None

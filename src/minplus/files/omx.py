@@ -15,8 +15,6 @@ from minplus.graph.messages import near_matches
 from minplus.runtime.extras import import_extra
 from minplus.runtime.memory import require_memory
 
-HDF5_SIGNATURE = rb"\x89HDF\r\n\x1a\n"
-
 _CHUNK_BYTES = 2**18
 _ZONE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _AXIS_NAMES = (re.compile("orig|row|from", re.I), re.compile(r"dest|col|to(_|$)", re.I))

@@ -135,13 +135,6 @@ def as_graph(
     return with_weights(graph, no_edge=no_edge)[0]
 
 
-def reverse(found: Edges | Matrix) -> Edges | Matrix:
-    """The same nodes, with every edge turned round."""
-    if isinstance(found, Matrix):
-        return replace(found, values=found.values.T)
-    return replace(found, tails=found.heads, heads=found.tails)
-
-
 def read_network(
     path: PathLike, options: ReadOptions, columns: EdgeColumns, format: str | None, key: str | None
 ) -> Edges | Matrix:
