@@ -19,7 +19,8 @@ def test_a_zero_weight_edge_among_negative_ones(solve):
 
 @pytest.mark.parametrize("form", [np.array, np.ma.array])
 def test_zeros_in_a_matrix_are_edges(solve, form):
-    assert not solve(form([[0.0, 1, 0], [1, 0, 0], [0, 0, 0]])).distances.any()
+    with pytest.warns(UserWarning, match="no_edge=0"):
+        assert not solve(form([[0.0, 1, 0], [1, 0, 0], [0, 0, 0]])).distances.any()
 
 
 @pytest.mark.parametrize("tiny", [1e-9, 1e-300, 5e-324])

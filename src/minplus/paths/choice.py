@@ -69,6 +69,10 @@ LIGHT_WORK = 20  # visits to each link; without a limit, a hub's list would be r
 RISKED_SHARE = 0.4  # of the rival's time, that may go on an attempt that could fail
 FEWEST_ROUNDS = 8  # of Bellman-Ford on a sparse core
 NARROW_CORE = 256  # nodes; a smaller core is not worth a try in narrow lanes
+LARGEST_KNOT = (
+    64  # nodes joined by cycles of weight 0; beyond it attributes are traced, not carried
+)
+KNOT_ENTRIES = 8  # for each arc of the graph, that opening its knots may take
 MOST_GROUPED = 64  # batches
 MOST_ARCS_PER_TARGET = 400  # that the way down to one more target adds, on road networks
 GROUP_BYTES = 2**19  # of labels that are swept before any is written out; they stay in cache

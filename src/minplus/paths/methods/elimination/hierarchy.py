@@ -30,7 +30,8 @@ class Hierarchy(NamedTuple):
     The arcs have the graph's attributes, summed over the paths that they stand for.
     """
 
-    places: np.ndarray  # each node's new number
+    places: np.ndarray  # the new number at which each node's paths start
+    exits: np.ndarray  # and that at which they end, which differs only in a knot
     up: Arcs  # from each node to lower numbers
     down: Arcs  # into each node from lower numbers, which stand as the heads
     core: Arcs  # among the core's nodes
@@ -41,7 +42,7 @@ class Hierarchy(NamedTuple):
     def reversed(self) -> "Hierarchy":
         """The hierarchy of the graph with every arc turned round; it carries no attributes."""
         core = self.core.with_attributes(()).reversed()
-        return self._replace(up=self.down, down=self.up, core=core, matrix=self.matrix.T)
+        return Hierarchy(self.exits, self.places, self.down, self.up, core, self.matrix.T, {})
 
     def row_cost(self, columns: int) -> float:
         """At most this for a source: fewer columns need fewer of the arcs."""
@@ -80,4 +81,4 @@ def build_hierarchy(contraction: Contraction, close: Callable[[Arcs], np.ndarray
             counts, kept[side].take(ranges(firsts, counts)), side, places, sums
         )
 
-    return Hierarchy(places, arcs(OUT), arcs(IN), core, matrix, {})
+    return Hierarchy(places, places, arcs(OUT), arcs(IN), core, matrix, {})

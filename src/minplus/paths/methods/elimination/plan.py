@@ -10,12 +10,13 @@ from minplus.paths.conversion import convert_rows
 from minplus.paths.methods.elimination.contraction import Contraction
 from minplus.paths.methods.elimination.course import lay_out, workspace_for
 from minplus.paths.methods.elimination.hierarchy import Hierarchy, build_hierarchy
+from minplus.paths.methods.elimination.knots import untied
 from minplus.paths.methods.elimination.labels import batch_size
 from minplus.paths.methods.elimination.links import Rules
 from minplus.paths.methods.elimination.sweep import sweep
 from minplus.paths.methods.elimination.sweeper import sweep_lane
 from minplus.paths.methods.floyd_warshall import floyd_warshall, lanes_to_try
-from minplus.paths.problem import Problem
+from minplus.paths.problem import FLOAT64, Problem
 from minplus.paths.request import Request
 from minplus.runtime.arrays import read_only
 from minplus.runtime.lanes import lane_absent
@@ -57,22 +58,22 @@ def _with_open_core(
     return hierarchy if hierarchy.row_cost(problem.columns) < most_cost else None
 
 
-def eliminate(problem: Problem, request: Request, rows: int, rival: float) -> Hierarchy | None:
-    """A hierarchy for sweeping that many rows, or None if they would cost over `rival` nanoseconds.
+def _planned(
+    problem: Problem, arcs: Arcs, rows: int, rival: float, room: float, threads: int
+) -> Hierarchy | None:
+    """Where little fills in, as on road networks, nodes are removed until a small dense core is left.
 
-    Where little fills in, as on road networks, nodes are removed until a small dense core is left.
     Where much does, as on random graphs, only the lightest go, and the core stays sparse.
     """
-    arcs, threads, room = problem.listed_arcs(), request.threads, request.spare_memory
-    if arcs.attributes:  # the plan decides between tied paths, so it must follow from the graph
-        rows, rival, threads = arcs.size, math.inf, 1
-        room = max(choice.SPARE_MEMORY, 2 * arcs.weights.nbytes)
-    rules = Rules(problem.absent, problem.is_nonnegative)
+    rules, sharing = (
+        Rules(problem.absent, problem.is_nonnegative),
+        1 if rival == math.inf else threads,
+    )
     contraction = Contraction(arcs, rules)
     rounds_cost = rows * choice.FEWEST_ROUNDS * choice.SWEPT_ARC_COST * contraction.core_links
     is_dense = contraction.run(
         links=choice.MOST_GROWTH * (contraction.core_links + 4 * arcs.size),
-        work=choice.RISKED_SHARE * rival / threads / choice.LINK_COST,
+        work=choice.RISKED_SHARE * rival / sharing / choice.LINK_COST,
     )
     size = contraction.core_size
     closed_cost = choice.closing_cost(size, _core_lanes(problem, size, 0)[0])
@@ -81,8 +82,24 @@ def eliminate(problem: Problem, request: Request, rows: int, rival: float) -> Hi
         closed_cost = math.inf
     best = min(rival, closed_cost)
     if not is_dense and rounds_cost < best:
-        trial_rows = batch_size(sweep_lane(problem)) * threads / choice.RISKED_SHARE
+        trial_rows = batch_size(sweep_lane(problem)) * sharing / choice.RISKED_SHARE
         found = _with_open_core(problem, Contraction(arcs, rules), best / max(rows, trial_rows))
         if found is not None:
             return found
-    return _with_closed_core(problem, contraction, request.threads) if closed_cost < rival else None
+    return _with_closed_core(problem, contraction, threads) if closed_cost < rival else None
+
+
+def eliminate(problem: Problem, request: Request, rows: int, rival: float) -> Hierarchy | None:
+    """A hierarchy for sweeping that many rows, or None if they would cost over `rival` nanoseconds."""
+    arcs = problem.listed_arcs()
+    if not arcs.attributes:
+        return _planned(problem, arcs, rows, rival, request.spare_memory, request.threads)
+    if problem.number == FLOAT64 and not problem.needs_whole_rows:
+        arcs, exits = untied(problem, arcs)
+    else:
+        arcs, exits = arcs.with_attributes(()), np.arange(arcs.size)
+    # The plan decides between tied paths, so it must follow from the graph alone.
+    room = max(choice.SPARE_MEMORY, 2 * arcs.weights.nbytes)
+    hierarchy = _planned(problem, arcs, arcs.size, math.inf, room, request.threads)
+    assert hierarchy is not None  # it has no rival
+    return hierarchy._replace(exits=hierarchy.places[exits])

@@ -5,7 +5,6 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from minplus.graph.arcs import Arcs
 from minplus.paths import choice
 from minplus.paths.blocks import Table, for_row_blocks
 from minplus.paths.methods.elimination.course import Workspace, lay_out, swept, workspace_for
@@ -30,9 +29,9 @@ def _core_sums(hierarchy: Hierarchy, name: Hashable, threads: int) -> np.ndarray
     core, matrix = hierarchy.core, hierarchy.matrix
     slack = _ROUNDING * np.abs(matrix).max(initial=0, where=matrix < np.inf)
     tight = core.where(core.weights <= matrix[core.tails(), core.heads] + slack)
-    none: Arcs = core.where(np.zeros(len(core.weights), bool))
+    none = core.where(np.zeros(len(core.weights), bool))
     nodes = np.arange(core.size, dtype=np.int32)
-    alone = Hierarchy(nodes, none, none, tight, np.empty((0, 0)), {})
+    alone = Hierarchy(nodes, nodes, none, none, tight, np.empty((0, 0)), {})
     (course,), places = lay_out(alone, None, FLOAT64, (name,))
     sums, columns = np.empty(matrix.shape), Columns(places, np.float64(np.inf))
     spaces: dict[int, Workspace] = defaultdict(lambda: workspace_for(course))
@@ -52,18 +51,18 @@ class Sweeper(Solver):
     def __init__(
         self, problem: Problem, request: Request, hierarchy: Hierarchy, is_reversed: bool
     ) -> None:
-        self.carries_attributes = problem.number == FLOAT64 and not problem.needs_whole_rows
+        self.carries_attributes = bool(hierarchy.up.attributes)
         super().__init__(problem, request, is_reversed)
         along = request.along if self.carries_attributes else ()
         for name in along:
             if len(hierarchy.matrix) and name not in hierarchy.matrix_sums:
                 hierarchy.matrix_sums[name] = _core_sums(hierarchy, name, request.threads)
         lane = FLOAT64 if along else sweep_lane(problem)
-        self._places = places = hierarchy.places
-        ends = None if self.ends is None else places[self.ends]
         facing = hierarchy.reversed() if is_reversed else hierarchy
+        self._places = facing.places
+        ends = None if self.ends is None else facing.exits[self.ends]
         self._courses, labels = lay_out(facing, ends, lane, along)
-        columns = labels[places[: problem.columns] if ends is None else ends]
+        columns = labels[facing.exits[: problem.columns] if ends is None else ends]
         self._table = Columns(columns, first_beyond(self.cutoff, lane_absent(lane)))
         self._in_order = self._table._replace(places=np.sort(columns))
         self.batch = batch_size(lane)
