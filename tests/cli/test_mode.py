@@ -175,3 +175,35 @@ def test_the_flights(run, data):
     run("mode", path, "--column", "tailnum", "--nodata", "NA", *window, "-o", "out.csv")
     last = pd.read_csv("out.csv").iloc[-1]
     assert last["mode"] == pd.read_csv(path).tailnum[-1000:].mode()[0]
+
+
+def test_groups_and_closed_ends(mode):
+    log = "user,page\nann,a\nbo,b\nann,a\nbo,c\nann,d\n"
+    window = ["--column", "page", "--by", "user", "--window", 2, "--json"]
+    assert modes_of(mode(log, *window)) == [None, None, "a", "b", "a"]
+    assert modes_of(mode(log, *window, "--closed", "left")) == [None, None, None, None, "a"]
+    assert "line 3" in mode(log.replace("bo,b", ",b"), *window, status=1).stderr
+    assert "--window" in mode(log, "--ranges", "r", "--by", "user", status=2).stderr
+
+
+def test_parquet_keeps_its_types_and_the_order_of_its_categories(run):
+    levels = pd.Categorical(["low", "high", "mid"], ["low", "mid", "high"], ordered=True)
+    days = pd.date_range("2024-01-01", periods=3)
+    frame = pd.DataFrame({"t": days, "level": levels, "n": pd.array([2**62 + 1, None, 7])})
+    frame.to_parquet("in.parquet")
+    for column, modes in ("level", ["low", "low", "mid"]), ("n", [2**62 + 1, 2**62 + 1, 7]):
+        run(
+            "mode",
+            "in.parquet",
+            "--column",
+            column,
+            "--window",
+            "2D",
+            "--on",
+            "t",
+            "-o",
+            "o.parquet",
+        )
+        written = pd.read_parquet("o.parquet")["mode"]
+        assert written.tolist() == modes
+        assert written.dtype == (levels.dtype if column == "level" else "int64")

@@ -1,11 +1,21 @@
 """Prepare a grid for `minplus subarray`: mark what is missing, and subtract a baseline."""
 
 import numpy as np
+import typer
 
 from minplus.cli.frame import say
 from minplus.runtime.memory import require_memory
 
 _USUAL_VOIDS = (-32768, -9999)
+
+
+def parse_number(text: str | None, option: str) -> int | float:
+    for kind in (int, float):
+        try:
+            return kind(str(text))
+        except ValueError:
+            continue
+    raise typer.BadParameter(f"{option} cannot take {text!r}; write a number like -3 or 0.5")
 
 
 def mask_missing(grid: np.ndarray, voids: list[int | float], rule: str) -> np.ndarray:
@@ -33,12 +43,12 @@ def mask_missing(grid: np.ndarray, voids: list[int | float], rule: str) -> np.nd
 
 
 def subtract_baseline(
-    grid: np.ndarray, level: str | int | float | None
+    grid: np.ndarray, level: str | int | float | None, has_limit: bool
 ) -> tuple[np.ndarray, int | float]:
     """The grid less `level`, in a type that cannot wrap, and the number subtracted."""
     baseline = _resolve(grid, level)
     least, greatest = grid.min().item(), grid.max().item()
-    if least >= baseline:
+    if least >= baseline and not has_limit:
         whole = "the largest box without gaps" if np.ma.is_masked(grid) else "the whole array"
         advice = "mean" if level is None else "with a higher level"
         say(f"nothing is negative, so no box beats {whole}; try --subtract {advice}")

@@ -34,6 +34,10 @@ def mode(
     on: Annotated[
         str | None, typer.Option(metavar="NAME", help="The timestamps, in any order.")
     ] = None,
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A window holds only rows that agree in this column."),
+    ] = None,
     ranges: Annotated[
         str | None,
         typer.Option(metavar="FILE", help="A table of start and stop rows: from 0, stop left out."),
@@ -47,6 +51,10 @@ def mode(
     center: Annotated[
         bool, typer.Option("--center", help="Centre each window on its row.")
     ] = False,
+    closed: Annotated[
+        str,
+        choice("right", "left", "both", "neither", help="The ends that belong to a window."),
+    ] = "right",
     nodata: Annotated[
         list[str] | None,
         typer.Option(metavar="TEXT", help="Skip such cells, as empty ones are; may be repeated."),
@@ -70,23 +78,28 @@ def mode(
 ) -> None:
     """Find the most frequent value in each rolling window, or in each of many ranges.
 
-    The result has a line for each row or range, in the order of the input. Values stay text as
-    typed; ties go by size if all of them are numbers.
+    The result has a line for each row or range, in the order of the input. Values keep the type
+    that the file gives them. Text stays as typed, and ties by size if all of it is numbers.
 
     \b
     Examples:
       minplus mode flights.csv --column dest --window 100
       minplus mode flights.csv.gz --column tailnum --nodata NA --window 7D --on time_hour
+      minplus mode clicks.parquet --column page --window 20 --by user -o usual.parquet
       minplus mode words.txt --ranges chapters.csv -o modes.csv
     """
     if (window is None) == (ranges is None):
         raise typer.BadParameter("give either --window or --ranges")
-    if window is None and (on is not None or min_periods is not None or center):
-        raise typer.BadParameter("--on, --min-periods and --center go with --window")
+    if window is None and ({on, by, min_periods} != {None} or center or closed != "right"):
+        raise typer.BadParameter(
+            "--on, --by, --min-periods, --center and --closed go with --window"
+        )
     if window is not None and method not in ("auto", "sweep"):
         raise typer.BadParameter(f"--method {method} goes with --ranges; windows use sweep")
-    if on is not None and column is None:
-        raise typer.BadParameter("--on needs --column, to say which column holds the values")
+    if {on, by} != {None} and column is None:
+        raise typer.BadParameter(
+            "--on and --by need --column, to say which column holds the values"
+        )
     if file == ranges == "-":
         raise typer.BadParameter("standard input can hold the values or the ranges, not both")
     size = None if window is None else _window_size(window, on, min_periods)
@@ -94,23 +107,23 @@ def mode(
 
     import numpy as np
 
-    from minplus.cli.mode_input import read_sequence, timestamps_of, values_of
+    from minplus.cli.mode_input import coded_values, groups_of, read_sequence, timestamps_of
     from minplus.files.output.writers import write_table
     from minplus.modes import rolling_mode
 
-    table = read_sequence(file, reading, column, on)
-    values = values_of(table.column(1 if column is None else column), nodata or [], numbers)
+    table = read_sequence(file, reading, column, on, by)
+    values = coded_values(table.column(1 if column is None else column), nodata or [], numbers)
     options: dict[str, Any] = {"ties": ties, "threads": threads}
     options["progress"] = wants_progress(progress)
     if ranges is not None:
-        result, modes = _answer_ranges(values, ranges, method=method, **options)
+        result, modes = _answer_ranges(values.codes, ranges, method=method, **options)
     else:
         times = None if on is None else timestamps_of(table, on, date_format)
-        modes = rolling_mode(
-            values, size, on=times, min_periods=min_periods, center=center, **options
-        )
+        groups = None if by is None else groups_of(table, by)
+        options.update(min_periods=min_periods, center=center, closed=closed)
+        modes = rolling_mode(values.codes, size, on=times, by=groups, **options)
         result = {"row": np.arange(len(values))}
-    result.update(mode=modes.values, count=modes.counts)
+    result.update(mode=values.at(modes.values), count=modes.counts)
     if output is not None or not as_json:
         write_table(output, list(result), list(result.values()))
     if as_json:

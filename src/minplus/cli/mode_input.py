@@ -74,14 +74,6 @@ def coded_values(cells: Cells, nodata: Sequence[str], as_numbers: bool) -> Coded
     return Coded(labels, codes[rows])
 
 
-def values_of(cells: Cells, nodata: Sequence[str], as_numbers: bool) -> Any:
-    import pandas as pd
-
-    coded = coded_values(cells, nodata, as_numbers)
-    labels = pd.Index(coded.labels.tolist(), object)
-    return pd.Categorical.from_codes(np.ma.filled(coded.codes, -1), labels, ordered=True)
-
-
 def _ranked(samples: Cells, nodata: Sequence[str], as_numbers: bool) -> tuple[Any, np.ndarray]:
     """The different values in increasing order, and each sample's place among them."""
     column = samples.table[0].combine_chunks()

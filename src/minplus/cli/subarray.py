@@ -10,6 +10,7 @@ import typer
 
 from minplus.cli.frame import check_outputs, say, show, show_json, wants_progress
 from minplus.cli.options import Json, Key, Progress, Threads, choice
+from minplus.cli.sides import for_each_axis, parse_sides
 from minplus.files.options import ReadOptions
 from minplus.files.output.atomic import PICTURE_SUFFIXES, TABLE_SUFFIXES
 
@@ -22,14 +23,35 @@ def subarray(
     file: Annotated[
         str,
         typer.Argument(
-            metavar="GRID", help="npy, npz, CSV, xlsx, Parquet, PNG, JPEG or TIFF; - for stdin."
+            metavar="GRID", help="npy, npz, a table, an image or an ESRI grid; - for stdin."
         ),
     ],
+    column: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Search one column of a table, by name or number from 1."
+        ),
+    ] = None,
+    labels: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="With --column: the column that names the rows."),
+    ] = None,
     subtract: Annotated[
         str | None,
         typer.Option(metavar="mean|median|NUMBER", help="Take this from every cell first."),
     ] = None,
     top: Annotated[int, typer.Option(min=1, metavar="K", help="Find up to K disjoint boxes.")] = 1,
+    min_shape: Annotated[
+        str | None,
+        typer.Option(metavar="SIDES", help="The least box: 5, or a side for each axis, as 5,20."),
+    ] = None,
+    max_shape: Annotated[
+        str | None,
+        typer.Option(metavar="SIDES", help="The greatest box. A side left empty is free."),
+    ] = None,
+    tight: Annotated[
+        bool, typer.Option("--tight", help="Drop the borders of a box that add up to 0.")
+    ] = False,
     nodata: Annotated[
         list[str] | None,
         typer.Option(metavar="V", help="Cells of this value are missing; may be repeated."),
@@ -60,32 +82,44 @@ def subarray(
 
     \b
     Examples:
-      minplus subarray profit.csv
+      minplus subarray days.csv --column profit --max-shape 30
       minplus subarray sky.jpg --subtract mean --top 5 --plot boxes.png
       minplus subarray heights.npy --nodata -32768 --subtract 400 --json
     """
-    level = subtract if subtract in (None, "mean", "median") else _number(subtract, "--subtract")
+    from minplus.cli.baseline import mask_missing, parse_number, subtract_baseline
+
+    level = (
+        subtract if subtract in (None, "mean", "median") else parse_number(subtract, "--subtract")
+    )
     if isinstance(level, float) and not math.isfinite(level):
         raise typer.BadParameter("--subtract needs a finite number")
-    voids = [_number(text, "--nodata") for text in nodata or []]
+    voids = [parse_number(text, "--nodata") for text in nodata or []]
+    least = parse_sides(min_shape, "--min-shape", allow_free=True)
+    most = parse_sides(max_shape, "--max-shape", allow_free=True)
+    if labels is not None and column is None:
+        raise typer.BadParameter("--labels goes with --column")
     check_outputs([file], (output, TABLE_SUFFIXES), (plot, PICTURE_SUFFIXES))
-
-    from minplus.cli.baseline import mask_missing, subtract_baseline
-    from minplus.files.rasters.read import read_matrix
-    from minplus.files.tables.cells import MISSING_WORDS
-
-    grid = read_matrix(file, reading, key=key, missing=MISSING_WORDS, absent=None)
-    data = mask_missing(grid.values, voids, missing)
-    values, baseline = subtract_baseline(data, level)
 
     from minplus.subarray import max_subarrays
 
-    bar = wants_progress(progress)
+    grid = _read(file, reading, key, column, labels)
+    data = mask_missing(grid.values, voids, missing)
+    values, baseline = subtract_baseline(data, level, most is not None)
     boxes = max_subarrays(
-        values, top, method=method, missing=missing, threads=threads, progress=bar
+        values,
+        top,
+        method=method,
+        missing=missing,
+        min_shape=for_each_axis(least, "--min-shape", values.shape),
+        max_shape=for_each_axis(most, "--max-shape", values.shape),
+        tight=tight,
+        threads=threads,
+        progress=wants_progress(progress),
     )
+    if not boxes:
+        raise ValueError("every box of --min-shape holds a missing cell; see --missing")
     if len(boxes) < top:
-        say(f"no cell is left after {len(boxes)} of the {top} boxes")
+        say(f"no {'room' if least else 'cell'} is left after {len(boxes)} of the {top} boxes")
     if plot is not None:
         from minplus.files.output.plot import plot_boxes
 
@@ -93,7 +127,7 @@ def subarray(
         plot_boxes(plot, data, [(box.sum, box.slices) for box in boxes], title)
     records = [_record(box, grid) for box in boxes]
     if output is not None:
-        _write_boxes(output, records)
+        _write_boxes(output, records, column is not None)
     if as_json:
         show_json({"shape": values.shape, "subtracted": baseline, "boxes": records})
         return
@@ -101,13 +135,16 @@ def subarray(
         show(_describe(record))
 
 
-def _number(text: str | None, option: str) -> int | float:
-    for kind in (int, float):
-        try:
-            return kind(str(text))
-        except ValueError:
-            continue
-    raise typer.BadParameter(f"{option} cannot take {text!r}; write a number like -3 or 0.5")
+def _read(
+    file: str, reading: ReadOptions, key: str | None, column: str | None, labels: str | None
+) -> Matrix:
+    if column is not None:
+        from minplus.cli.subarray_column import read_column
+
+        return read_column(file, reading, column, labels)
+    from minplus.files.rasters.read import read_raster
+
+    return read_raster(file, reading, key=key)
 
 
 def _record(box: Subarray, grid: Matrix) -> dict[str, Any]:
@@ -134,11 +171,14 @@ def _describe(record: dict[str, Any]) -> str:
     return line
 
 
-def _write_boxes(path: Path, records: list[dict[str, Any]]) -> None:
+def _write_boxes(path: Path, records: list[dict[str, Any]], is_column: bool) -> None:
     from minplus.files.output.writers import write_table
 
     columns = {"sum": [record["sum"] for record in records]}
     for axis in range(len(records[0]["start"])):
         for end in ("start", "stop"):
             columns[f"{end}_{axis}"] = [record[end][axis] for record in records]
+    if is_column and "rows" in records[0]:
+        for end, name in enumerate(("first", "last")):
+            columns[name] = [record["rows"][end] for record in records]
     write_table(path, list(columns), list(columns.values()))

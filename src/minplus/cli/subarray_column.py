@@ -1,0 +1,54 @@
+"""One column of a table as the input of `minplus subarray`, with the labels of its rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from minplus.files.options import ReadOptions
+from minplus.files.tables.cells import MISSING_WORDS, Cells
+from minplus.files.tables.columns import Table, read_table
+from minplus.files.tables.matrix import Matrix
+from minplus.files.tables.roles import role, steps
+
+
+@dataclass(frozen=True)
+class _RowLabels(Sequence[str]):
+    """Spelled when asked for, since only the ends of a few segments are."""
+
+    cells: Cells
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __getitem__(self, row: Any) -> Any:
+        return ":".join(self.cells.row(row))
+
+
+def read_column(file: str, options: ReadOptions, column: str, labels: str | None) -> Matrix:
+    """The numbers of `column`, labelled by the column `labels` or by those that place the rows."""
+    named = [column] if labels is None else [column, labels]
+    table = read_table(file, options, columns=named, header=None)
+    if labels is not None:
+        places = [table.index(labels)]
+    else:
+        places = _leading_labels(table, table.index(column), options.row_labels)
+    values = table.numbers(column, missing=MISSING_WORDS)
+    return Matrix(values, _RowLabels(table.cells.take_columns(places)) if places else None)
+
+
+def _leading_labels(table: Table, stop: int, has_labels: bool | None) -> list[int]:
+    """The first column if it is text or rises, and the coordinates right after it."""
+    if has_labels is not None or not stop:
+        return [0] if has_labels and stop else []
+
+    def rises(column: int) -> bool:
+        return min(steps(table.cells, column), default=0) > 0
+
+    if steps(table.cells, 0) and not (role(table.cells, 0) or rises(0)):
+        return []
+    places = [0]
+    for column in range(1, min(stop, 3)):
+        if not (role(table.cells, column) or (rises(column) and not table.names)):
+            break
+        places.append(column)
+    return places
