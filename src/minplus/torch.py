@@ -94,7 +94,7 @@ def _check_tensor(name: str, value: Any) -> None:
 
 
 def _is_tracked(tensor: torch.Tensor) -> bool:
-    """Whether autograd follows the tensor; a forward-mode tangent must not be dropped in silence."""
+    """Whether autograd follows the tensor; a forward-mode tangent must not vanish in silence."""
     has_tangent = torch.autograd.forward_ad.unpack_dual(tensor).tangent is not None
     return has_tangent or (tensor.requires_grad and torch.is_grad_enabled())
 
@@ -104,7 +104,7 @@ def _array(tensor: torch.Tensor) -> Any:
 
 
 class _Product(torch.autograd.Function):
-    """The values and their witnesses. `backward` uses tensor operations, so it has a gradient too."""
+    """The values and their witnesses. `backward` is made of tensor operations, so it nests."""
 
     @staticmethod
     def forward(a: torch.Tensor, b: torch.Tensor, options: dict[str, Any]) -> tuple:
@@ -133,7 +133,7 @@ class _Product(torch.autograd.Function):
         # A vector is one row of a, or one column of b.
         left = (1, *a_shape) if len(a_shape) == 1 else a_shape
         right = (*b_shape, 1) if len(b_shape) == 1 else b_shape
-        batch = torch.broadcast_shapes(left[:-2], right[:-2])
+        batch = grad.shape[: grad.ndim - (len(a_shape) > 1) - (len(b_shape) > 1)]
         grad, winners = (x.reshape(*batch, left[-2], right[-1]) for x in (grad, winners))
         to_a = to_b = grad
         if operands:

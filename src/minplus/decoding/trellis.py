@@ -150,7 +150,7 @@ def _warn_of_probabilities(transitions: np.ndarray) -> None:
     if transitions.dtype.kind == "f" and are_chances(transitions[:1]) and are_chances(transitions):
         warn_caller(
             "the rows of transitions sum to 1 like probabilities, but scores are added; "
-            "pass np.log of the probabilities"
+            "pass np.log of the probabilities, or --probabilities to the command"
         )
 
 
