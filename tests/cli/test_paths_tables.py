@@ -117,6 +117,14 @@ def test_a_route_with_its_attributes(paths):
     assert paths(*ends, "--long").stdout == "origin,destination,km\nBern,007,33.5\n"
 
 
+def test_no_measure_takes_the_name_of_another(run, write):
+    path = write("from,to,weight,distance\na,b,3,5\n")
+    lines = run("paths", path, "--along", "distance").stdout.split()
+    assert (lines[0], lines[2]) == ("origin,destination,weight,distance", "a,b,3,5")
+    lines = run("paths", path, "--unweighted", "--along", "weight").stdout.split()
+    assert (lines[0], lines[2]) == ("origin,destination,distance,weight", "a,b,1,3")
+
+
 def test_a_summary(skim):
     lines = skim("--summary", "--cutoff", 5).stdout.split()
     assert lines == [

@@ -17,7 +17,9 @@ def rows(arcs):
 
 @pytest.mark.parametrize("size", [7, 70_000])
 @pytest.mark.parametrize("presorted", [False, True])
-def test_attributes_follow_their_arcs(size, presorted):
+@pytest.mark.parametrize("many", [1, 2**20])
+def test_attributes_follow_their_arcs(size, presorted, many, monkeypatch):
+    monkeypatch.setattr("minplus.graph.arcs._MANY_ARCS", many)
     rng = np.random.default_rng(size)
     tails, heads = rng.integers(size, size=(2, 200))
     tails = np.sort(tails) if presorted else tails

@@ -126,8 +126,8 @@ def paths(
       minplus paths flights.csv --from ZRH --to HNL --weight km
       minplus paths rome99.gr -o distances.npy
       minplus paths roads.xlsx --undirected -o distances.csv
-      minplus paths city_net.tntp --zones --weight free_flow_time --along length -o skims.omx
-      minplus paths streets.csv --from-file homes.txt --to-file shops.txt --cutoff 800 --long
+      minplus paths city_net.tntp --zones --along toll -o skims.omx
+      minplus paths streets.csv --to-file shops.txt --cutoff 800 --long
       minplus paths large.gr -o distances.zarr
     """
     output = None if destination is None else Path(destination)
@@ -176,7 +176,7 @@ def paths(
             settings[side] = finder.listed_in(listing, reading.encoding)
         else:
             settings[side] = finder.zones() if zones else finder.named(names) if names else None
-    added = [name for name in graph.attributes if name != graph.weight_name]
+    added = [name for name in graph.attributes if unweighted or name != graph.weight_name]
     query = forms.Query(graph, settings, added, dtype, output, as_json, wants_progress(progress))
     is_pair = bool(starts and ends) and len(query.rows) == len(query.columns) == 1
     is_route = is_pair and not (long or summary or suffix == ".zarr")

@@ -44,9 +44,9 @@ class Query:
     @property
     def measures(self) -> list[str]:
         """The name of the distance, and then those of the attributes."""
-        name = str(self.graph.weight_name)
-        is_unnamed = name == "weight" and "distance" not in self.along
-        return ["distance" if is_unnamed else name, *self.along]
+        own = str(self.graph.weight_name)
+        names = ("distance", "weight", "cost") if own == "weight" else (own,)
+        return [next((name for name in names if name not in self.along), "shortest"), *self.along]
 
     @cached_property
     def result(self) -> Any:

@@ -14,6 +14,7 @@ from minplus.runtime.memory import require_memory
 
 _MOST_NODES = 2**31 - 1
 _TILE = 128
+_MANY_ARCS = 2**20  # from here on, a sort in linear time repays importing SciPy
 
 Attributes = Mapping[Any, np.ndarray]
 
@@ -24,17 +25,28 @@ def _each(
     return {name: change(values) for name, values in (attributes or {}).items()}
 
 
-def _stable_order(tails: np.ndarray, size: int) -> np.ndarray:
-    if size <= 2**16:  # NumPy sorts 16-bit keys in linear time
-        return np.argsort(tails.astype(np.uint16), kind="stable")
-    if len(tails) >= 2**32:
-        return np.argsort(tails, kind="stable")
-    # Sorting values is vectorised, and several times faster than a stable sort of positions.
-    keys = np.left_shift(tails, 32, dtype=np.int64)
-    keys |= np.arange(len(tails), dtype=np.uint32)
-    keys.sort()
-    keys &= 2**32 - 1
-    return keys
+def _offsets(tails: np.ndarray, size: int) -> np.ndarray:
+    offsets = np.zeros(size + 1, np.int64)
+    np.cumsum(np.bincount(tails, minlength=size), out=offsets[1:])
+    return offsets
+
+
+def _grouped(tails: np.ndarray, weights: np.ndarray, size: int) -> tuple[np.ndarray, ...]:
+    """The offsets of each tail's arcs, their stable order by tail, and the weights in it."""
+    count = len(tails)
+    if count < _MANY_ARCS:
+        if size <= 2**16:  # NumPy sorts 16-bit keys in linear time
+            order = np.argsort(tails.astype(np.uint16), kind="stable")
+        else:  # sorting values is several times faster than a stable sort of positions
+            order = np.sort(tails.astype(np.int64) * _MANY_ARCS + np.arange(count)) % _MANY_ARCS
+        return _offsets(tails, size), order, weights[order]
+    from scipy.sparse import csr_array
+
+    # Transposing a matrix with a row for each arc is a counting sort.
+    index = np.int32 if count < 2**31 else np.int64
+    entries = weights, tails.astype(index, copy=False), np.arange(count + 1, dtype=index)
+    by_tail = csr_array(entries, shape=(count, size)).tocsc()
+    return by_tail.indptr.astype(np.int64), by_tail.indices, by_tail.data
 
 
 class Arcs:
@@ -75,15 +87,14 @@ class Arcs:
         """Copy arcs given in any order; those of one tail keep theirs."""
         if size > _MOST_NODES:
             raise ValueError(f"a graph can have {_MOST_NODES} nodes at most, not {size}")
-        offsets = np.zeros(size + 1, np.int64)
-        np.cumsum(np.bincount(tails, minlength=size), out=offsets[1:])
         if (tails[1:] >= tails[:-1]).all():
-            return cls(offsets, heads.astype(np.int32), weights.copy(), _each(attributes, np.copy))
-        order = _stable_order(tails, size)
+            copies = heads.astype(np.int32), weights.copy(), _each(attributes, np.copy)
+            return cls(_offsets(tails, size), *copies)
+        offsets, order, weights = _grouped(tails, weights, size)
         return cls(
             offsets,
             heads.astype(np.int32, copy=False)[order],
-            weights[order],
+            weights,
             _each(attributes, lambda values: values[order]),
         )
 

@@ -35,7 +35,7 @@ def node_indices(values: ArrayLike, name: str, size: int) -> np.ndarray:
     if indices.size and (indices.min() < 0 or indices.max() >= size):
         edge = np.argmax((indices < 0) | (indices >= size))
         raise ValueError(f"{name}[{edge}] is {indices[edge]}, but there are {size} nodes")
-    return indices.astype(np.intp, copy=False)
+    return indices if indices.dtype == np.int32 else indices.astype(np.intp, copy=False)
 
 
 def _paired_edges(
