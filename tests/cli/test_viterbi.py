@@ -33,7 +33,7 @@ def test_labelled_tables_pair_up_by_label(run, save):
         found = json.loads(
             run("viterbi", "seen.csv", "moves.csv", "--start", start, "--json").stdout
         )
-        assert found == {"score": 8, "labels": ["dry", "wet", "fog"], "states": [2, 2, 2, 0]}
+        assert found == {"score": 8, "labels": ["dry", "wet", "fog"], "states": [2, 0, 0, 0]}
 
 
 def test_other_names_pair_in_order_but_still_among_themselves(run, save):

@@ -9,12 +9,11 @@ METHODS = ("auto", "dense", "pruned", "sparse")
 SMALL_STEPS = 1000  # steps of all sequences that NumPy may take, at about 4 µs each
 SMALL_SUMS = 2**20  # and their sums, at about 1 ns each
 TINY_STATES = 8  # states that fit in one vector
-PRUNED_STATES = 96  # states from which bounds save more than they cost
-PRUNED_STEPS = 16  # steps of all sequences from which they repay being prepared
+PRUNED_STATES = 128  # states from which bounds save more than they cost
 ORDERED_STATES = 128  # states from which they are put in an order that suits the bounds
 ORDERED_STEPS = 64  # steps of all sequences from which that is repaid
 SKETCH_UNITS = 256  # in the gap between a state's best move and its 33rd best
-SPARSE_SHARE = 1 / 24  # of all moves; with fewer possible, they are best tried one by one
+SPARSE_SHARE = 1 / 32  # of all moves; with fewer possible, they are best tried one by one
 
 BLOCK_BYTES = 2**22  # of emissions or stored scores in one call
 BLOCK_SUMS = 2**28  # in one call, which bounds the wait after Ctrl-C
@@ -33,5 +32,5 @@ def engine_name(method: str, states: int, steps: int, moves: int | None) -> str:
             return "small"
         if moves is not None and moves < SPARSE_SHARE * states**2:
             return "sparse"
-        method = "pruned" if states >= PRUNED_STATES and steps >= PRUNED_STEPS else "dense"
+        method = "pruned" if states >= PRUNED_STATES else "dense"
     return "tiny" if method == "dense" and states <= TINY_STATES else method
