@@ -15,7 +15,7 @@ SETTINGS = {
 }
 SMALL_TILES = {
     "TILE_CELLS": 1,
-    "TILE_COUNTS": 2**14,
+    "TILE_COUNTS": 2**10,
     "TALLY_COLUMNS": 5,
     "TILE_ROWS_PER_WINDOW_ROW": 2,
 }

@@ -89,6 +89,25 @@ def test_closed_ends_and_groups_match_pandas(window, center, closed, rng):
             assert found == by_pandas(series[rows], window, **options)
 
 
+@pytest.mark.parametrize("by", [None, [7] * 4])
+@pytest.mark.parametrize(
+    ("center", "closed", "counts"),
+    [
+        (False, "both", [1, 1, 2, 1]),
+        (True, "both", [1, 2, 2, 1]),
+        *(
+            (center, ends, [0] * 4)
+            for center in (False, True)
+            for ends in ("left", "right", "neither")
+        ),
+    ],
+)
+def test_a_span_of_no_time(center, closed, counts, by):
+    on = np.array([-(2**63) + 1, 5, 5, 2**63 - 1]).view("M8[ns]")
+    found = rolling_mode([1] * 4, "0s", on=on, by=by, center=center, closed=closed)
+    assert found.counts.tolist() == counts
+
+
 def test_groups_with_unsorted_timestamps(rng):
     values, keys, days = rng.integers(4, size=(3, 200)) * [[1], [10**12], [3]]
     grouped = rolling_mode(values, "4D", on=days.astype("M8[D]"), by=keys)

@@ -45,9 +45,18 @@ def test_random_limits_in_every_dimension(kind, any_cutoffs, rng):
             check(a, ("kadane", "pruned", "auto"), 2, tight=rng.random() < 0.5, **limits)
 
 
+@pytest.mark.parametrize("kind", ["trits", "none positive", "tenths", "negative floats", "barred"])
+def test_limits_on_a_background_of_zeros(kind, any_cutoffs, rng):
+    for shape in [(4,), (3, 2), (1, 3), (2, 2, 2)] * 4:
+        a = np.pad(KINDS[kind](rng, shape), rng.integers(9 - 2 * len(shape), size=(len(shape), 2)))
+        for limits in random_limits(rng, a.shape):
+            check(a, ("kadane", "pruned"), **limits)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_tight_alone(kind, monkeypatch, rng):
     monkeypatch.setattr(tighten, "BLOCK_CELLS", 7)
+    monkeypatch.setattr(tighten, "_LEAST_PLANES", 3)
     monkeypatch.setattr(tighten, "_PIECE", 2)
     for shape in [(40,), (7, 9), (4, 3, 5)] * 3:
         check(

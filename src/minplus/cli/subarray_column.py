@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from minplus.cli.mode_input import read_sequence
 from minplus.files.options import ReadOptions
 from minplus.files.tables.cells import MISSING_WORDS, Cells
 from minplus.files.tables.columns import Table, read_table
@@ -27,7 +28,10 @@ class _RowLabels(Sequence[str]):
 def read_column(file: str, options: ReadOptions, column: str, labels: str | None) -> Matrix:
     """The numbers of `column`, labelled by the column `labels` or by those that place the rows."""
     named = [column] if labels is None else [column, labels]
-    table = read_table(file, options, columns=named, header=None)
+    if column.isdecimal():  # a file such as a bedGraph may have no header
+        table = read_table(file, options, columns=named, header=None)
+    else:
+        table = read_sequence(file, options, column, labels)
     if labels is not None:
         places = [table.index(labels)]
     else:

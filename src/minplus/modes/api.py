@@ -10,11 +10,12 @@ from minplus.modes import choice
 from minplus.modes.capacity import check_count, check_memory
 from minplus.modes.columns import as_column
 from minplus.modes.encoding import as_own_codes, encode
+from minplus.modes.groups import gathered, scatter
 from minplus.modes.labels import as_raster
 from minplus.modes.methods import load_method
 from minplus.modes.neighbourhoods import as_footprint
 from minplus.modes.ranges import checked_ranges, covered_part, forward_order
-from minplus.modes.rasters import filter_raster
+from minplus.modes.rasters import Rules, filter_raster
 from minplus.modes.result import NO_MODE, Modes, decode
 from minplus.modes.series import origin_of
 from minplus.modes.windows import CLOSED, Placement, is_row_count, rolling_windows, values_present
@@ -190,18 +191,18 @@ def rolling_mode(
     check_count(rows, "rows")
     check_memory(rows, rows)
     placement = Placement(bool(center), closed)
-    starts, stops, order = rolling_windows(values, rows, window, on, by, placement)
+    starts, stops, order = rolling_windows(values, rows, window, on, by, placement, threads)
     codes, kinds = encode(column, need_order=ties == "smallest")
     if order is not None:
-        codes = codes.take(order)
-    method = load_method("small" if choice.is_small(rows, rows) else "sweep", ties)
+        codes = gathered(codes, order, threads)
+    method = load_method(choice.window_method(rows, starts, stops), ties)
     with progress_bar(progress, len(codes), "Windows") as advance:
         keys = method(codes, len(kinds), starts, stops, threads, advance)
     if min_periods > 1:
         keys[values_present(codes, starts, stops) < int(min_periods)] = NO_MODE
     if order is not None:
         found, keys = keys, np.full(rows, NO_MODE, np.int64)
-        keys[order] = found
+        scatter(found, order, keys, threads)
     return decode(keys, kinds, origin_of(values, values))
 
 
@@ -265,4 +266,5 @@ def mode_filter(
     threads = thread_count(threads)
     raster = as_raster(labels)
     window = as_footprint(size, footprint, labels, raster.shape)
-    return filter_raster(raster, window, nodata, keep_nodata, ties == "center", threads, progress)
+    rules = Rules(ties == "center", bool(keep_nodata))
+    return filter_raster(raster, window, nodata, rules, threads, progress)

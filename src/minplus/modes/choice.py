@@ -20,11 +20,13 @@ class Costs(NamedTuple):
 
 SWEEP_COSTS = Costs(16, 4)  # windows
 BLOCKS_COSTS = Costs(24, 96)  # uniform-1000
+LONGEST_COUNTED_WINDOW = 8  # rows on average; longer windows are swept; windows, groups
 COST_TO_COVER = 24  # counted rows per range, to cut out the rows that ranges cover; handful
 ROWS_PER_SLICE = 128  # rows picked one by one in the time that a slice is copied; handful
 
 # Up to these sizes plain NumPy answers, and nothing is compiled.
 SMALL_ROWS = 1024  # rows, and also ranges; small
+SMALL_KINDS = 128  # with more, values that occur once are left out of its table; small
 SMALL_FILTER_WORK = 1 << 19  # cells times the sum of a window's cells and the labels; small
 LEAST_ROWS_TO_HASH = 4096  # fewer numbers are sorted, which needs no pandas; small
 
@@ -32,10 +34,11 @@ LEAST_ROWS_TO_HASH = 4096  # fewer numbers are sorted, which needs no pandas; sm
 COUNTED_ROWS_PER_TASK = 1 << 19  # handful
 WINDOWS_PER_CALL = 1 << 20  # windows
 LEAST_WINDOWS_PER_THREAD = 1 << 14  # windows
+GROUPED_ROWS_PER_TASK = 1 << 16  # groups
 BLOCKS_WORK_PER_CALL = 1 << 22  # ranges plus candidates; uniform-1000
-TILE_CELLS = 1 << 19  # of the majority filter, for a small window; mode_filter
+TILE_CELLS = 1 << 18  # of the majority filter, for a small window; mode_filter
 TILE_COUNTS = 1 << 15  # columns of a tile times labels, to stay in cache; mode_filter
-TALLY_COLUMNS = 64  # of a tile; mode_filter
+TALLY_COLUMNS = 128  # of a tile; mode_filter
 TILE_ROWS_PER_WINDOW_ROW = (
     8  # a tile's first row counts whole windows, and should not rule; mode_filter
 )
@@ -47,7 +50,7 @@ def is_small(rows: int, ranges: int) -> bool:
 
 
 def total_length(starts: np.ndarray, stops: np.ndarray) -> int:
-    return int((stops - starts).sum(dtype=np.int64))
+    return int(stops.sum(dtype=np.int64) - starts.sum(dtype=np.int64))
 
 
 def moves_forward(starts: np.ndarray, stops: np.ndarray) -> bool:
@@ -65,6 +68,14 @@ def range_method(rows: int, starts: np.ndarray, stops: np.ndarray) -> str:
     return "sweep" if is_forward else "blocks"
 
 
+def window_method(rows: int, starts: np.ndarray, stops: np.ndarray) -> str:
+    """The quickest of "small", "counting" and "sweep" for rolling windows."""
+    if is_small(rows, rows):
+        return "small"
+    is_short = total_length(starts, stops) <= LONGEST_COUNTED_WINDOW * len(starts)
+    return "counting" if is_short else "sweep"
+
+
 def filter_method(cells: int, window_cells: int, kinds: int) -> str:
     """The quickest of "small", "lanes" and "tally" for a raster."""
     if cells * (window_cells + kinds) <= SMALL_FILTER_WORK:
@@ -78,6 +89,8 @@ def tile_shape(
     """The planes, rows and columns that one task of the majority filter takes."""
     if method == "small":
         return shape
-    columns = TALLY_COLUMNS if method == "tally" else TILE_COUNTS // max(kinds, 8) // 64 * 64
-    rows = TILE_CELLS // min(columns, shape[2]) // (16 if method == "tally" else 1)
-    return 1, max(rows, TILE_ROWS_PER_WINDOW_ROW * window_rows), columns
+    columns = TALLY_COLUMNS if method == "tally" else TILE_COUNTS // max(kinds, 8)
+    columns = min(columns, shape[2])
+    cells = TILE_CELLS // (8 if method == "tally" else 1)
+    rows = min(max(cells // columns, TILE_ROWS_PER_WINDOW_ROW * window_rows), shape[1])
+    return min(max(cells // (rows * columns), 1), shape[0]), rows, columns

@@ -9,6 +9,8 @@ import numpy as np
 from minplus.modes import choice
 from minplus.modes.columns import as_column, library_of, pair_rows
 from minplus.modes.encoding import MISSING, encode, number_objects
+from minplus.runtime.sizes import spans
+from minplus.runtime.threads import run_tasks
 
 
 class Groups(NamedTuple):
@@ -17,12 +19,15 @@ class Groups(NamedTuple):
     codes: np.ndarray
     size: int
 
+    def take(self, rows: np.ndarray) -> Groups:
+        return Groups(self.codes[rows], self.size)
+
 
 def as_groups(by: Any, values: Any, length: int) -> Groups:
     """Number one key for each row, or the rows of a frame of several keys."""
     if hasattr(by, "get_columns"):
         columns = by.get_columns()
-    elif library_of(by) == "pandas" and by.__class__.__name__ == "MultiIndex":
+    elif library_of(by) == "pandas" and getattr(by, "nlevels", 1) > 1:
         columns = [by.get_level_values(level) for level in range(by.nlevels)]
     elif hasattr(by, "iloc") and by.ndim == 2:
         columns = [column for _, column in by.items()]
@@ -45,6 +50,8 @@ def _number(column: Any) -> Groups:
         rows, distinct, is_missing = number_objects(column.tolist(), "by")
         if is_missing.any():
             rows[is_missing[rows]] = MISSING
+    elif library_of(column) == "pandas" and column.dtype == "category":
+        rows, distinct = np.array(column.codes, np.int32), column.categories
     elif library_of(column) == "pandas":
         rows, distinct = column.factorize()
     else:
@@ -61,3 +68,28 @@ def sort_by_group(groups: Groups) -> tuple[np.ndarray, np.ndarray]:
 
     rows, firsts = list_occurrences(groups.codes, groups.size)
     return rows[: firsts[-1]], firsts
+
+
+def gathered(source: np.ndarray, order: np.ndarray, threads: int) -> np.ndarray:
+    """`source[order]`, on all threads."""
+    target, parts = (
+        np.empty(len(order), source.dtype),
+        spans(len(order), choice.GROUPED_ROWS_PER_TASK),
+    )
+
+    def gather(index: int, _: int) -> None:
+        part = slice(*parts[index])
+        source.take(order[part], out=target[part], mode="clip")
+
+    run_tasks(gather, len(parts), threads)
+    return target
+
+
+def scatter(source: np.ndarray, order: np.ndarray, target: np.ndarray, threads: int) -> None:
+    """`target[order] = source`, on all threads."""
+    parts = [slice(*span) for span in spans(len(order), choice.GROUPED_ROWS_PER_TASK)]
+
+    def task(index: int, _: int) -> None:
+        target[order[parts[index]].astype(np.intp)] = source[parts[index]]
+
+    run_tasks(task, len(parts), threads)

@@ -2,24 +2,45 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from minplus.modes.choice import TILE_CELLS
 from minplus.modes.columns import library_of
 from minplus.modes.encoding import Encoded, UnorderedError, encode
-from minplus.modes.result import blank
 from minplus.runtime.arrays import as_numbers
+from minplus.runtime.sizes import spans
 
 _BYTE_CODES = 255  # the last byte marks a missing label
 
 
 class Labels(NamedTuple):
-    """Codes in the raster's shape: uint8 if they fit, or else int32. All bits set is missing."""
+    """A volume whose cells become codes, and codes labels, a tile at a time."""
 
-    codes: np.ndarray
-    kinds: np.ndarray
-    is_range: bool  # whether the kinds are consecutive integers, so that adding decodes them
+    source: np.ndarray  # integers: a cell less `least` is its code, and -1 is missing
+    least: int
+    missing: np.ndarray | None  # flags further missing cells
+    kinds: np.ndarray  # the label of each code
+    is_range: bool  # whether those are consecutive integers, so that adding decodes them
+
+    def encode(self, part: tuple[slice, ...], out: np.ndarray) -> None:
+        """Write the codes of a box, with all bits set where a cell is missing."""
+        np.copyto(out, self.source[part], casting="unsafe")  # wrapping, which the next step undoes
+        if self.least:
+            out -= np.array(self.least % 2 ** (8 * out.itemsize)).astype(out.dtype)
+        if self.missing is not None:
+            out |= np.negative(self.missing[part], dtype=out.dtype)
+
+    def decode(self, codes: np.ndarray, out: np.ndarray) -> None:
+        """Write the label of each code; any label may stand for a missing one."""
+        if self.is_range:
+            np.copyto(out, codes, casting="unsafe")
+            if self.least:
+                out += self.kinds[0]
+        elif len(self.kinds):
+            out[...] = self.kinds.take(codes, mode="clip")
 
 
 def as_raster(labels: Any) -> np.ndarray:
@@ -62,26 +83,27 @@ def missing_cells(raster: np.ndarray, nodata: Any) -> np.ndarray | None:
 
 
 def encode_labels(raster: np.ndarray, missing: np.ndarray | None) -> Labels:
-    """Encode a raster that is not empty."""
+    """Number the labels of a volume that is not empty. Up to 255 get codes that fit a byte."""
     data = np.asarray(raster)
     if data.dtype.kind in "biu":
-        known = data.view(np.uint8) if data.dtype.kind == "b" else data
-        known = known if missing is None else known * ~missing
-        least, greatest = int(known.min()), int(known.max())
+        numbers = data.view(np.uint8) if data.dtype.kind == "b" else data
+        ends = []
+        for rows in itertools.starmap(
+            slice, spans(data.shape[1], max(1, TILE_CELLS // data[:, 0].size))
+        ):
+            known = numbers[:, rows] if missing is None else numbers[:, rows] * ~missing[:, rows]
+            ends += [int(known.min()), int(known.max())]
+        least, greatest = min(ends), max(ends)
         least = 0 if least >= 0 and greatest < _BYTE_CODES else least
         if greatest - least < _BYTE_CODES:
-            codes = known.astype(np.uint8, copy=False)  # wrapping, which the next step undoes
-            codes = codes - np.uint8(least % 256) if least else codes
-            codes = codes if missing is None else codes | np.negative(missing.view(np.uint8))
             kinds = np.array(range(least, greatest + 1), data.dtype)
-            return Labels(codes, kinds, data.dtype.kind != "b")
+            return Labels(numbers, least, missing, kinds, data.dtype.kind != "b")
     column = data.ravel() if missing is None else np.ma.MaskedArray(data.ravel(), missing.ravel())
     try:
         codes, kinds = _without_unused(encode(column, need_order=True))
     except UnorderedError:
         raise TypeError("labels must be of one type, so that ties have a smallest") from None
-    narrow = codes.astype(np.uint8) if len(kinds) <= _BYTE_CODES else codes
-    return Labels(narrow.reshape(data.shape), kinds, False)
+    return Labels(codes.reshape(data.shape), 0, None, kinds, False)
 
 
 def _without_unused(encoded: Encoded) -> Encoded:
@@ -93,28 +115,6 @@ def _without_unused(encoded: Encoded) -> Encoded:
     used[codes] = True
     ranks = np.append(used[:-1].cumsum(dtype=np.int32), np.int32(0)) - 1
     return Encoded(ranks.take(codes), kinds[used[:-1]])
-
-
-def decode_labels(winners: np.ndarray, labels: Labels, nodata: Any) -> np.ma.MaskedArray:
-    """Turn winning codes, which it may overwrite, into labels; `nodata` lies beneath the mask."""
-    kinds = labels.kinds
-    absent = winners == ~winners.dtype.type(0)
-    if labels.is_range:
-        values = winners.astype(kinds.dtype, copy=False)
-        if kinds[0]:
-            values += kinds[0]
-    elif len(kinds):
-        values = kinds.take(winners, mode="clip")
-    else:
-        values = np.zeros(winners.shape, kinds.dtype)
-    fill = stored_nodata(nodata, kinds.dtype)
-    if absent.any():
-        np.copyto(
-            values,
-            np.array(blank(kinds.dtype) if fill is None else fill, kinds.dtype),
-            where=absent,
-        )
-    return np.ma.MaskedArray(values, absent, fill_value=fill)
 
 
 def stored_nodata(nodata: Any, dtype: np.dtype) -> Any:

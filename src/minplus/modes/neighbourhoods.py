@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -10,7 +9,6 @@ import numpy as np
 
 from minplus.runtime.arrays import as_numbers, whole_number
 from minplus.runtime.labelled import dimension_names
-from minplus.runtime.memory import require_memory
 
 LANES = 64  # a method may read this many codes from any cell of a window
 
@@ -24,25 +22,14 @@ class Window(NamedTuple):
 
 
 class Padded(NamedTuple):
-    """The codes of a volume, with missing ones around them so that no window has a border."""
+    """The codes of one tile, with a margin around them so that no window has a border."""
 
-    codes: np.ndarray  # [plane, row, column]; uint8 if there are few labels, or else int32
-    missing: int  # the code with all bits set
+    codes: np.ndarray  # [plane, row, column]; uint8 or int32, with all bits set where missing
     kinds: int  # all other codes are less
-    origin: int  # the flat position of the volume's first cell
+    shape: tuple[int, ...]  # of the tile itself
+    origin: int  # the flat position of its first cell
     window: Window
     prefers_center: bool
-
-    def positions(self, tile: tuple[slice, ...]) -> np.ndarray:
-        """The flat positions of a box of the volume's cells."""
-        plane, row, column = np.ogrid[tile]
-        _, rows, columns = self.codes.shape
-        return self.origin + (plane * rows + row) * columns + column
-
-    def corner(self, tile: tuple[slice, ...]) -> int:
-        """The flat position of a box's first cell."""
-        steps = (side.start * step for side, step in zip(tile, self.codes.strides, strict=True))
-        return self.origin + sum(steps) // self.codes.itemsize
 
 
 def as_footprint(size: Any, footprint: Any, labels: Any, shape: tuple[int, ...]) -> np.ndarray:
@@ -77,22 +64,19 @@ def as_footprint(size: Any, footprint: Any, labels: Any, shape: tuple[int, ...])
     return flags[tuple(reach)] != 0
 
 
-def pad(codes: np.ndarray, kinds: int, footprint: np.ndarray, prefers_center: bool) -> Padded:
-    """Lay out a volume of codes for a footprint with as many axes."""
-    before = [side // 2 for side in footprint.shape]
-    shape = [length + side - 1 for length, side in zip(codes.shape, footprint.shape, strict=True)]
-    shape[2] += LANES
-    require_memory(
-        math.prod(shape) * codes.itemsize + 32 * footprint.size, "the labels with their margin"
-    )
-    padded = np.full(shape, ~codes.dtype.type(0))
-    padded[tuple(map(slice, before, np.add(before, codes.shape)))] = codes
-    steps = np.array(padded.strides) // padded.itemsize
-    origin = int(steps @ before)
-    change = np.diff(footprint.astype(np.int8), axis=1, prepend=0, append=0)
-    window = Window(
+def margin_shape(tile: tuple[int, ...], footprint: np.ndarray) -> tuple[int, ...]:
+    """The shape of a tile's padded codes."""
+    planes, rows, columns = (n + side - 1 for n, side in zip(tile, footprint.shape, strict=True))
+    return planes, rows, columns + LANES
+
+
+def as_window(footprint: np.ndarray, shape: tuple[int, ...]) -> tuple[int, Window]:
+    """The flat position of the first cell within padded codes of this shape, and its window."""
+    steps = np.array([shape[1] * shape[2], shape[2], 1])
+    origin = int(steps @ (np.array(footprint.shape) // 2))
+    change = np.diff(footprint.astype(np.int8), axis=1, prepend=np.int8(0), append=np.int8(0))
+    return origin, Window(
         np.argwhere(footprint) @ steps - origin,
         np.argwhere(change < 0) @ steps - origin - steps[1],
         np.argwhere(change > 0) @ steps - origin - steps[1],
     )
-    return Padded(padded, int(~codes.dtype.type(0)), kinds, origin, window, prefers_center)

@@ -87,7 +87,7 @@ def decode(keys: np.ndarray, kinds: np.ndarray, origin: Origin = Modes._origin) 
     codes = keys.astype(np.int32)
     codes, counts = np.invert(codes, out=codes), np.right_shift(keys, 32, out=keys)
     absent = counts == 0
-    values = kinds.take(codes) if len(kinds) else np.zeros(len(codes), kinds.dtype)
+    values = kinds[codes] if len(kinds) else np.zeros(len(codes), kinds.dtype)
     values[absent] = blank(kinds.dtype)
     modes = Modes(np.ma.MaskedArray(values, absent), counts)
     object.__setattr__(modes, "_origin", origin)

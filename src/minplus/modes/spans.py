@@ -26,7 +26,7 @@ _SPELLINGS = {
     10**3: "us U µs micro micros microsecond microseconds",
     1: "ns N nano nanos nanosecond nanoseconds",
 }
-NANOSECONDS = {unit: length for length, units in _SPELLINGS.items() for unit in units.split()}
+_NANOSECONDS = {unit: length for length, units in _SPELLINGS.items() for unit in units.split()}
 
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
 _TERM = re.compile(rf"{_NUMBER}\s*([^\W\d_]+)[\s,+]*")
@@ -47,18 +47,26 @@ def span_nanoseconds(window: Any) -> int:
         span = window.nanos if is_offset else _length(window)
     except (ValueError, KeyError, AttributeError):
         is_monthly = isinstance(window, str) and re.search(r"[\dP ][MmYyQ]|^[MYQ]", window)
-        raise ValueError(problem + "; months and years vary in length" * bool(is_monthly)) from None
+        hint = '; months and years vary in length, and minutes are "min"' if is_monthly else ""
+        raise ValueError(problem + hint) from None
     if span < 0:
         raise ValueError(problem)
     return int(span)
 
 
+def tick_nanoseconds(dtype: np.dtype) -> int:
+    """The length of one step of a NumPy time type; 0 if it has no fixed one, or is no such type."""
+    unit, count = np.datetime_data(dtype) if dtype.kind in "mM" else ("", 0)
+    return count * _NANOSECONDS.get("min" if unit == "m" else unit, 0)
+
+
 def _length(window: str | timedelta | np.timedelta64) -> int | Fraction:
     if isinstance(window, str):
-        return sum((Fraction(count) * NANOSECONDS[unit] for count, unit in _terms(window)), 0)
+        return sum((Fraction(count) * _NANOSECONDS[unit] for count, unit in _terms(window)), 0)
     if isinstance(window, np.timedelta64):
-        unit, count = np.datetime_data(window.dtype)
-        return int(window.astype(np.int64)) * count * NANOSECONDS["min" if unit == "m" else unit]
+        if not (tick := tick_nanoseconds(window.dtype)):
+            raise ValueError(window)
+        return int(window.astype(np.int64)) * tick
     seconds = window.days * 86_400 + window.seconds
     return seconds * _SECOND + window.microseconds * 1000 + getattr(window, "nanoseconds", 0)
 
@@ -72,8 +80,8 @@ def _terms(text: str) -> list[tuple[str, str]]:
     else:
         text = _CLOCK.sub(r"\1h\2min\3s", f"1{text}" if text.isalpha() else text)
         terms = [] if _TERM.sub("", text) else _TERM.findall(text)
-        # Alone, "m" is a month to some versions of pandas; beside another unit it is a minute.
-        if len(terms) > 1:
+        # "m" is a month to some versions of pandas, but beside hours or seconds it is a minute.
+        if {3600 * _SECOND, _SECOND} & {_NANOSECONDS.get(unit) for _, unit in terms}:
             terms = [(count, "min" if unit == "m" else unit) for count, unit in terms]
     if not terms:
         raise ValueError(text)

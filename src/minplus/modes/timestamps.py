@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from minplus.modes.columns import as_column, library_of
-from minplus.modes.spans import NANOSECONDS
+from minplus.modes.spans import tick_nanoseconds
 from minplus.runtime.labelled import axis_labels
 
 
@@ -30,10 +30,9 @@ def as_ticks(on: Any) -> tuple[np.ndarray, Fraction]:
         column = np.asarray(column)
         if not column.dtype.isnative:
             column = column.astype(column.dtype.newbyteorder("="))
-        unit, count = np.datetime_data(column.dtype) if column.dtype.kind in "mM" else ("", 0)
-        if unit in NANOSECONDS:
+        if tick := tick_nanoseconds(column.dtype):
             _refuse_missing(np.isnat(column) | masked)
-            return column.view(np.int64), Fraction(1, count * NANOSECONDS[unit])
+            return column.view(np.int64), Fraction(1, tick)
     import pandas as pd
 
     times = pd.Index(column)
@@ -48,7 +47,7 @@ def as_ticks(on: Any) -> tuple[np.ndarray, Fraction]:
         times = pd.DatetimeIndex(times)
     else:
         times = _parse(times)
-    return times.asi8, Fraction(1, NANOSECONDS[times.unit])
+    return times.asi8, Fraction(1, tick_nanoseconds(np.dtype(f"m8[{times.unit}]")))
 
 
 def _refuse_missing(missing: np.ndarray) -> None:

@@ -10,10 +10,15 @@ from minplus.modes.choice import SMALL_ROWS
 
 def _columns() -> None:
     rows = np.arange(2 * SMALL_ROWS)
-    rolling_mode(rows % 3, 2, by=rows % 2)
+    rolling_mode(rows % 3, 99, by=rows % 2)
+    rolling_mode(rows % 3, "2s", on=rows.astype("M8[s]"), by=rows % 2)
     range_mode(rows % 3, [0, 1], [9, 5], method="blocks")
     for dtype in (np.int32, np.int64):
         range_mode(rows.astype(dtype), [0], [len(rows)])
+
+
+def _paper() -> None:
+    range_mode([0, 0, 0, 0, 0, 1, 2, 0, 0], [0, 4], [9, 7], method="subcubic")
 
 
 def _rasters() -> None:
@@ -23,5 +28,6 @@ def _rasters() -> None:
 
 WARMUPS: dict[str, Callable[[], object]] = {
     "range and rolling mode": _columns,
+    "subcubic range mode": _paper,
     "majority filter": _rasters,
 }

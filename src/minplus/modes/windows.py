@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from minplus.modes import choice
 from minplus.modes.columns import pair_rows
 from minplus.modes.encoding import MISSING
 from minplus.modes.groups import Groups, as_groups, sort_by_group
@@ -34,6 +35,13 @@ class Placement(NamedTuple):
         return self.closed in ("right", "both")
 
 
+class Reach(NamedTuple):
+    """A window holds the rows less than so many ticks before and after its own time."""
+
+    behind: int
+    ahead: int | None  # None ends it at its own row, before later ones of the same time
+
+
 class Windows(NamedTuple):
     """One range for each row, over the rows taken in `order` (None: as they are).
 
@@ -50,7 +58,7 @@ def is_row_count(number: Any) -> bool:
 
 
 def rolling_windows(
-    values: Any, length: int, window: Any, on: Any, by: Any, placement: Placement
+    values: Any, length: int, window: Any, on: Any, by: Any, placement: Placement, threads: int
 ) -> Windows:
     """Check the arguments of `rolling_mode` that say which rows a window holds."""
     groups = None if by is None else as_groups(by, values, length)
@@ -62,83 +70,87 @@ def rolling_windows(
                 f"a window of {window} rows takes the rows as they come and cannot use on=; "
                 f'leave it out, or give a span of time such as "{window}D"'
             )
-        return _row_windows(length, int(window), placement, groups)
+        return _row_windows(length, int(window), placement, groups, threads)
     nanoseconds = span_nanoseconds(window)
     on = time_index(values) if on is None else on
     if on is None:
         raise ValueError(f"the time window {window!r} needs timestamps: pass them as on=")
     ticks, rate = as_ticks(on)
     ticks = pair_rows(ticks, on, "on", values, "values", length)
-    return _time_windows(ticks, nanoseconds * rate, placement, groups)
+    return _time_windows(ticks, _reach(nanoseconds * rate, placement), groups, threads)
 
 
-def _row_windows(length: int, size: int, placement: Placement, groups: Groups | None) -> Windows:
+def _row_windows(
+    length: int, size: int, placement: Placement, groups: Groups | None, threads: int
+) -> Windows:
     """Windows of `size` rows that end at each row, or are centred on it."""
     ahead = max(size - 1, 0) // 2 if placement.center else 0
-    stop = ahead + placement.holds_end
-    start = min(ahead + 1 - size - placement.holds_start, stop)
-    order, firsts = (
-        (None, np.array([0, length], np.int32)) if groups is None else sort_by_group(groups)
-    )
-    rows = np.arange(firsts[-1], dtype=np.int32)
+    stop = min(ahead + placement.holds_end, length)
+    start = min(max(ahead + 1 - size - placement.holds_start, -length), stop)
+    order, lows, highs = None, 0, length
+    if groups is not None:
+        order, firsts = sort_by_group(groups)
+        if not choice.is_small(length, length):
+            from minplus.modes.group_windows import row_bounds
+
+            return Windows(*row_bounds(firsts, start, stop, threads), order)
+        lows, highs = (np.repeat(ends, np.diff(firsts)) for ends in (firsts[:-1], firsts[1:]))
 
     def moved(step: int) -> np.ndarray:
-        if step in (0, 1):
-            return rows + step
-        step, edges = (
-            (max(step, -length), firsts[:-1]) if step < 0 else (min(step, length), firsts[1:])
-        )
-        edge = edges if groups is None else np.repeat(edges, np.diff(firsts))
-        if step < 0:
-            return np.maximum(rows + step, edge)
-        return np.minimum(rows, edge - step) + step  # rows + step could overflow
+        rows = np.arange(length if order is None else len(order), dtype=np.int32)
+        if step > 1:  # clipped first, since the sum could overflow
+            np.minimum(rows, highs - step, out=rows)
+        rows += step
+        return np.maximum(rows, lows, out=rows) if step < 0 else rows
 
     return Windows(moved(start), moved(stop), order)
 
 
-def _time_windows(
-    ticks: np.ndarray, span: Fraction, placement: Placement, groups: Groups | None
-) -> Windows:
+def _reach(span: Fraction, placement: Placement) -> Reach:
     """Windows from t - span to t, or from t - span / 2 to t + span / 2. The span is in ticks."""
-    order = None
-    if (ticks[1:] < ticks[:-1]).any():
-        order = np.argsort(ticks, kind="stable")
-        ticks = ticks[order]
+    part = span / 2 if placement.center else span
+
+    def first_outside(is_closed: bool) -> int:
+        return min(math.floor(part) + 1 if is_closed else math.ceil(part), _LAST_TICK)
+
+    if placement.center:
+        return Reach(first_outside(placement.holds_start), first_outside(placement.holds_end))
+    return Reach(first_outside(placement.holds_start), None if placement.holds_end else 0)
+
+
+def _time_windows(ticks: np.ndarray, reach: Reach, groups: Groups | None, threads: int) -> Windows:
+    if groups is not None and not choice.is_small(len(ticks), len(ticks)):
+        from minplus.modes.group_windows import time_bounds
+
+        order, firsts = sort_by_group(groups)
+        while (bounds := time_bounds(ticks, order, firsts, reach, threads)) is None:
+            by_time = np.argsort(ticks, kind="stable")
+            order = by_time[sort_by_group(groups.take(by_time))[0]]
+        return Windows(*bounds, order)
+    by_time = np.argsort(ticks, kind="stable") if (ticks[1:] < ticks[:-1]).any() else None
+    starts, stops = _sorted_time_bounds(ticks if by_time is None else ticks[by_time], reach)
+    if groups is None:
+        return Windows(starts, stops, by_time)
+    order, firsts = sort_by_group(groups if by_time is None else groups.take(by_time))
+    # A bound moves to the first row of its own group from there on.
+    offsets = np.repeat(np.arange(groups.size) * (len(ticks) + 1), np.diff(firsts))
+    starts, stops = np.searchsorted(offsets + order, offsets + np.stack([starts, stops])[:, order])
+    return Windows(starts, stops, order if by_time is None else by_time[order])
+
+
+def _sorted_time_bounds(ticks: np.ndarray, reach: Reach) -> tuple[np.ndarray, np.ndarray]:
     # Unsigned time since the first row holds any int64 difference.
     elapsed = ticks.view(np.uint64) - ticks[:1].view(np.uint64)
-    reach = span / 2 if placement.center else span
-
-    def whole_ticks(is_closed: bool) -> int:
-        return math.floor(reach) if is_closed else math.ceil(reach) - 1
-
-    starts = _rows_before(elapsed, -whole_ticks(placement.holds_start))
-    if placement.center:
-        stops = _rows_before(elapsed, whole_ticks(placement.holds_end) + 1)
-    elif placement.holds_end:
+    if reach.ahead is None:
         stops = np.arange(1, len(ticks) + 1)
+    elif reach.ahead:
+        stops = np.searchsorted(elapsed, elapsed + np.minimum(~elapsed, reach.ahead - 1), "right")
     else:
-        stops = _rows_before(elapsed, 0)
-    if groups is not None:
-        if order is not None:
-            groups = groups._replace(codes=groups.codes[order])
-        grouped, firsts = sort_by_group(groups)
-        starts, stops = (_within_groups(bounds, grouped, firsts) for bounds in (starts, stops))
-        order = grouped if order is None else order[grouped]
-    return Windows(np.minimum(starts, stops).astype(np.int32), stops.astype(np.int32), order)
-
-
-def _rows_before(elapsed: np.ndarray, shift: int) -> np.ndarray:
-    """For each of these sorted times t, how many are less than t + shift."""
-    if shift <= 0:
-        return np.searchsorted(elapsed, elapsed - np.minimum(elapsed, min(-shift, _LAST_TICK)))
-    latest = elapsed + np.minimum(~elapsed, min(shift - 1, _LAST_TICK))
-    return np.searchsorted(elapsed, latest, side="right")
-
-
-def _within_groups(bounds: np.ndarray, grouped: np.ndarray, firsts: np.ndarray) -> np.ndarray:
-    """Carry each row's bound into the grouped order: its group's first row from there on."""
-    offsets = np.repeat(np.arange(len(firsts) - 1) * (len(bounds) + 1), np.diff(firsts))
-    return np.searchsorted(offsets + grouped, offsets + bounds[grouped])
+        stops = np.searchsorted(elapsed, elapsed)
+    starts = stops
+    if reach.behind:
+        starts = np.searchsorted(elapsed, elapsed - np.minimum(elapsed, reach.behind - 1))
+    return np.minimum(starts, stops).astype(np.int32), stops.astype(np.int32)
 
 
 def values_present(codes: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ LEAST_ROWS_FOR_TREND = 64  # fewer show no trend worth its cost; negative-mean
 LEAST_GROUPS_FOR_COARSE_BOUNDS = 4  # groups of 64 rows; noise-volume
 
 BATCH_CELLS = 2**20  # small slabs are searched this many cells at a time, by one thread; fmri
-CHUNK_CELLS = 2**16  # of a line under limits, to stay in cache; limits
+CHUNK_CELLS = 2**17  # of a line under limits, to stay in cache; limits
 MOST_CHUNKS = 2**10  # all pairs of them are bounded; limits
 TASK_STEPS = 2**17  # tiles times columns in one call of a kernel; checkerboard
 WIDEST_WAVE = 512  # groups of 64 x 64 strips opened at once by all threads; growth

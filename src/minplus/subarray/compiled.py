@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-
-import numpy as np
+from functools import partial
 
 from minplus.subarray import choice
 from minplus.subarray.axes import as_box, longest_last
 from minplus.subarray.cells import HUGE, Cells
-from minplus.subarray.limits import Limits, as_limits
+from minplus.subarray.limits import Limits
 from minplus.subarray.methods import chunks, stream
 from minplus.subarray.result import Box
 from minplus.subarray.strips import search
-from minplus.subarray.survey import Survey, occupied_planes, survey
+from minplus.subarray.survey import Survey, survey
 from minplus.subarray.walls import search_within_walls
+from minplus.subarray.zeros import without_empty_margins, without_empty_planes
 
 _Advance = Callable[[float], None]
 _LARGE_UNIT = 2.0**100  # in which huge cells are counted
@@ -41,32 +41,27 @@ def compiled_search(
         if found.loss > HUGE and cells.unit == 1 and not limits.allows_one_cell:
             cells = replace(cells, unit=_LARGE_UNIT)
             found = survey(cells, threads)
-        kept = None
-        if is_free and found.may_have_empty_planes(cells):
-            kept = [np.flatnonzero(flags) for flags in occupied_planes(cells)]
-            if tuple(map(len, kept)) != cells.shape:
-                cells = cells[np.ix_(*kept)]
-        if method == "subcubic":
-            from minplus.subarray.methods import subcubic
-
-            box = subcubic.search(cells, found, threads, advance)
-        else:
-            own = as_limits(None, None, cells.shape) if is_free else limits
-            turned, own, rank = longest_last(cells, own)
-            if not is_free and choice.is_chunked(cells.shape, method):
-                key = chunks.search(turned, found, own, rank, threads, advance)
-            else:
-                key = search.search(turned, found, own, rank, method, threads, advance)
-            box = as_box(key, rank)
-        return box if kept is None else _with_empty_planes(box, kept)
+        run = partial(_run, found=found, method=method, threads=threads, advance=advance)
+        if not found.may_have_empty_planes(cells):
+            return run(cells, limits)
+        return (
+            without_empty_planes(cells, run)
+            if is_free
+            else without_empty_margins(cells, limits, run)
+        )
 
     return search_within_walls(cells, found, limits, search_finite, threads)
 
 
-def _with_empty_planes(box: Box, kept: list[np.ndarray]) -> Box:
-    """Carry a box of the kept planes back. The tie rule takes in only the zeros before it."""
-    start = (
-        int(planes[low - 1]) + 1 if low else 0 for planes, low in zip(kept, box.start, strict=True)
-    )
-    stop = (int(planes[high - 1]) + 1 for planes, high in zip(kept, box.stop, strict=True))
-    return Box(tuple(start), tuple(stop))
+def _run(
+    cells: Cells, limits: Limits, *, found: Survey, method: str, threads: int, advance: _Advance
+) -> Box:
+    if method == "subcubic":
+        from minplus.subarray.methods import subcubic
+
+        return subcubic.search(cells, found, threads, advance)
+    turned, limits, rank = longest_last(cells, limits)
+    is_line = len(turned.shape) == 1  # whose limits may have gone with its margins
+    if is_line or (not limits.allows_all(turned.shape) and choice.is_chunked(turned.shape, method)):
+        return as_box(chunks.search(turned, found, limits, rank, threads, advance), rank)
+    return as_box(search.search(turned, found, limits, rank, method, threads, advance), rank)

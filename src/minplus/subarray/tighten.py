@@ -8,6 +8,7 @@ from minplus.subarray.cells import BLOCK_CELLS, Cells, blocks, rounding_slack
 from minplus.subarray.result import Box
 from minplus.subarray.sums import exact_sums
 
+_LEAST_PLANES = 4096  # read at once, so that the last axis is not read in narrow bands
 _PIECE = 256  # planes whose running sum is bounded at once
 
 
@@ -23,26 +24,43 @@ def tightened(cells: Cells, box: Box, least: tuple[int, ...]) -> Box:
             continue
         pending.remove((axis, direction))
         inside = cells[tuple(map(slice, start, stop))]
-        planes = inside.transposed([axis, *(other for other in axes if other != axis)])[::direction]
-        if cut := _thickest_zero_slab(planes[: stop[axis] - start[axis] - least[axis]]):
+        spare = stop[axis] - start[axis] - least[axis]
+        planes = inside[_along(axis, slice(None, None, direction))][_along(axis, slice(spare))]
+        if cut := _thickest_zero_slab(planes, axis):
             (start if direction > 0 else stop)[axis] += direction * cut
             pending |= {(other, way) for other in axes for way in (1, -1) if other != axis}
     return Box(tuple(start), tuple(stop))
 
 
-def _thickest_zero_slab(cells: Cells) -> int:
+def _along(axis: int, part: slice) -> tuple[slice, ...]:
+    return (*(slice(None),) * axis, part)
+
+
+def _plane_sums(cells: Cells, axis: int) -> tuple[np.ndarray, np.ndarray]:
+    """The rounded sum of each plane, and that of its magnitudes."""
+    others = tuple(other for other in range(len(cells.shape)) if other != axis)
+    if cells.values.size == cells.shape[axis]:
+        sums = cells.read().ravel()
+        return sums, np.abs(sums)
+    sums, masses = np.zeros((2, cells.shape[axis]))
+    for part in blocks(cells.shape):
+        block = cells[part].read()
+        sums[part[axis]] += block.sum(axis=others)
+        masses[part[axis]] += np.abs(block).sum(axis=others)
+    return sums, masses
+
+
+def _thickest_zero_slab(cells: Cells, axis: int) -> int:
     """The most leading planes that add up to 0. Exact sums decide what rounding leaves open."""
     if not cells.values.size:
         return 0
-    plane_cells = cells.values[0].size
+    plane_cells = cells.values.size // cells.shape[axis]
     run = mass = 0.0
     blank = thickest = 0
     is_exact = True
     with np.errstate(over="ignore", invalid="ignore"):
-        for (part,) in blocks(cells.shape[:1], BLOCK_CELLS // plane_cells):
-            sums = cells[part].read().reshape(-1, plane_cells)
-            masses = np.abs(sums)
-            sums, masses = (x.sum(axis=1) if plane_cells > 1 else x.ravel() for x in (sums, masses))
+        for (part,) in blocks([cells.shape[axis]], max(BLOCK_CELLS // plane_cells, _LEAST_PLANES)):
+            sums, masses = _plane_sums(cells[_along(axis, part)], axis)
             pieces = np.arange(0, len(sums), _PIECE)
             totals, reaches = np.add.reduceat(sums, pieces), np.add.reduceat(masses, pieces)
             if not mass:
@@ -58,5 +76,6 @@ def _thickest_zero_slab(cells: Cells) -> int:
             run += totals.sum()
     if is_exact or thickest <= blank:
         return max(thickest, blank)
-    running = np.append(0, exact_sums(cells[blank:thickest], 1).cumsum())
+    order = sorted(range(len(cells.shape)), key=lambda other: other != axis)
+    running = np.append(0, exact_sums(cells.transposed(order)[blank:thickest], 1).cumsum())
     return blank + int(np.flatnonzero(running == 0)[-1])

@@ -4,8 +4,8 @@ A method for ranges takes `(codes, kinds, starts, stops, threads, advance)` and 
 each range (see `minplus.modes.keys`). Codes run from 0 to `kinds - 1` or are MISSING, and the
 bounds are int32 and lie within the codes. It writes to none of them.
 
-A method for rasters (`small`, `lanes`, `tally`) has `filter_tile(padded, tile, winners, counts)`,
-which writes the winning codes and their counts for one box of a volume.
+A method for rasters (`small`, `lanes`, `tally`) has `filter_tile(padded)`, which returns the
+winning code and its count for each cell of the tile. Where the count is 0 the code means nothing.
 """
 
 from __future__ import annotations

@@ -6,7 +6,7 @@ counts along a row follow from those of the row above, by one comparison for eac
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -21,43 +21,27 @@ _MOST_STEPS = 127  # comparisons that a signed byte can add up
 _UNLISTED = 16  # with no more labels than this, looking which ones a tile holds does not pay
 
 
-class _Tile(NamedTuple):
-    corner: int  # the flat position of its first cell among the codes
-    pitch: int  # from one row of codes to the next
-    target: int  # the flat position of its first cell in the results
-    target_pitch: int
-    rows: int
-    columns: int
+def filter_tile(padded: Padded) -> tuple[np.ndarray, np.ndarray]:
+    """Filter uint8 codes with a window of fewer than 2**16 cells."""
+    planes, rows, columns = padded.shape
+    shape = planes, rows, round_up(columns, LANES)
+    winners, counts = aligned_empty(shape, np.int8), aligned_empty(shape, np.uint16)
+    labels = _labels_in(padded)
+    running = aligned_empty(len(labels) * shape[2], np.uint16)
+    codes, window, prefers_center = padded.codes.view(np.int8), padded.window, padded.prefers_center
+    for plane in range(planes):
+        running[:] = 0
+        corner, results = padded.origin + plane * codes[0].size, (winners[plane], counts[plane])
+        _count_rows(codes, corner, window, labels, prefers_center, running, *results)
+    return winners.view(np.uint8)[..., :columns], counts[..., :columns]
 
 
-def filter_tile(
-    padded: Padded, tile: tuple[slice, ...], winners: np.ndarray, counts: np.ndarray
-) -> None:
-    """Write the modes of a box within one plane. A window has fewer than 2**16 cells."""
-    _, rows, columns = winners[tile].shape
-    target = int(np.ravel_multi_index([side.start for side in tile], winners.shape))
-    place = _Tile(
-        padded.corner(tile), padded.codes.shape[2], target, winners.shape[2], rows, columns
-    )
-    codes = padded.codes.view(np.int8).ravel()
-    labels = _labels_near(padded, tile)
-    running = aligned_empty(len(labels) * round_up(columns, LANES), np.uint16)
-    running[:] = 0
-    results = winners.view(np.int8).ravel(), counts.ravel()
-    _count_rows(codes, padded.window, place, labels, padded.prefers_center, running, *results)
-
-
-def _labels_near(padded: Padded, tile: tuple[slice, ...]) -> np.ndarray:
-    """The rising codes that the tile's windows may hold, the last repeated to fill its group."""
+def _labels_in(padded: Padded) -> np.ndarray:
+    """The rising codes that the tile may hold, the last repeated to fill its group."""
     labels = np.arange(max(padded.kinds, 1))
     if padded.kinds > _UNLISTED:
-        margins = 2 * np.array(np.unravel_index(padded.origin, padded.codes.shape))
-        near = tuple(
-            slice(side.start, side.stop + more) for side, more in zip(tile, margins, strict=True)
-        )
         seen = np.zeros(256, np.bool_)
-        for plane in padded.codes[near]:
-            _mark(np.ascontiguousarray(plane).ravel(), seen)
+        _mark(padded.codes.ravel(), seen)
         seen[0] |= not seen[:-1].any()
         labels = np.flatnonzero(seen[:-1])
     return labels.take(np.arange(round_up(len(labels), _GROUP)), mode="clip").astype(np.int8)
@@ -82,25 +66,25 @@ def _add_change(running: np.ndarray, slot: int, change: Any) -> None:
 @kernel
 def _count_rows(
     codes: np.ndarray,
+    corner: int,
     window: Window,
-    tile: _Tile,
     labels: np.ndarray,
     prefers_center: bool,
     running: np.ndarray,
     winners: np.ndarray,
     counts: np.ndarray,
 ) -> None:
-    """Write the tile's part of `winners` and `counts`, and nothing else of them.
+    """Fill `winners` and `counts`, [row, column], for the cells from the flat position `corner` on.
 
     Codes are signed bytes here, with -1 for a missing one. `running` comes as zeros, and holds
     the counts of the latest row as [vector of columns, label, lane].
     """
     zero = vec.splat(codes, 0, LANES)
-    for row in range(tile.rows):
+    for row in range(len(winners)):
         entering = window.entering if row else window.cells
         leaving = len(window.leaving) if row else 0
-        for column in range(0, tile.columns, LANES):
-            center, slots = tile.corner + row * tile.pitch + column, column * len(labels)
+        for column in range(0, winners.shape[1], LANES):
+            center, slots = corner + row * codes.shape[2] + column, column * len(labels)
             for group in range(0, len(labels), _GROUP):
                 a, b = vec.item(labels, group), vec.item(labels, group + 1)
                 c, d = vec.item(labels, group + 2), vec.item(labels, group + 3)
@@ -131,7 +115,6 @@ def _count_rows(
                 if prefers_center:
                     own_count = vec.select(vec.equal(own, label), count, own_count)
             if prefers_center:
-                best = vec.select(vec.equal(own_count, vec.maximum(most, 1)), own, best)
-            target, live = tile.target + row * tile.target_pitch + column, tile.columns - column
-            vec.store_partial(winners, target, live, best)
-            vec.store_partial(counts, target, live, vec.convert(most, counts))
+                best = vec.select(vec.equal(own_count, most), own, best)
+            vec.store(winners, row * winners.shape[1] + column, best)
+            vec.store(counts, row * winners.shape[1] + column, most)

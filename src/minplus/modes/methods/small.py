@@ -6,8 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from minplus.modes.choice import SMALL_KINDS
 from minplus.modes.neighbourhoods import Padded
 from minplus.modes.result import NO_MODE
+from minplus.runtime.sizes import round_up
 
 
 def small_modes(
@@ -19,42 +21,44 @@ def small_modes(
     advance: Callable[[float], None],
 ) -> np.ndarray:
     """Return the key of each range's mode from a table of running counts, for under 2**15 rows."""
-    # One copy of the least value is the mode unless some value repeats, so only those are counted.
-    ones = np.append(np.where(codes < 0, NO_MODE, 2 * NO_MODE + 1 - codes.astype(np.int64)), 0)
-    least = np.maximum.reduceat(ones, np.stack([starts, stops], axis=1).ravel())[::2]
-    keys = np.where(starts < stops, least, NO_MODE)
-    repeats = np.bincount(codes + 1, minlength=kinds + 1) > 1
-    repeats[0] = False
-    if len(repeated := np.flatnonzero(repeats[1:])):
-        rows = np.flatnonzero(repeats[codes + 1])
-        table = np.zeros((len(codes) + 1, -(-len(repeated) // 4) * 4), np.int16)
-        table[rows + 1, repeats.cumsum()[codes[rows] + 1] - 1] = 1
+    is_listed = np.ones(kinds + 1, bool)  # slot 0 stands for a missing row
+    keys = np.full(len(starts), NO_MODE)
+    if kinds > SMALL_KINDS:
+        # Values that occur once need no count: the least value of a range wins unless one repeats.
+        is_listed = np.bincount(codes + 1, minlength=kinds + 1) > 1
+        ones = np.append(np.where(codes < 0, NO_MODE, 2 * NO_MODE + 1 - codes.astype(np.int64)), 0)
+        least = np.maximum.reduceat(ones, np.stack([starts, stops], axis=1).ravel())[::2]
+        np.copyto(keys, least, where=starts < stops)
+    is_listed[0] = False
+    if len(listed := is_listed[1:].nonzero()[0]):
+        width = round_up(len(listed), 4)
+        table = np.zeros((len(codes) + 1, width), np.int16)
+        slots = codes + 1
+        cells = (is_listed.cumsum() - 1).take(slots) + np.arange(width, table.size, width)
+        table.ravel()[cells[is_listed.take(slots)]] = 1
         words = table.view(np.int64)  # four counts are added at once, and none carries
-        np.cumsum(words, axis=0, out=words)
+        np.add.accumulate(words, out=words)
         counts = table.take(stops, axis=0)
         counts -= table.take(starts, axis=0)
         winners = counts.argmax(axis=1)
-        most = counts[np.arange(len(winners)), winners].astype(np.int64)
-        np.maximum(keys, (most << 32) + NO_MODE - repeated[winners], out=keys)
+        most = counts.take(winners + np.arange(0, counts.size, width)).astype(np.int64)
+        np.maximum(keys, (most << 32) + (NO_MODE - listed).take(winners), out=keys)
     advance(len(keys))
     return keys
 
 
-def filter_tile(
-    padded: Padded, tile: tuple[slice, ...], winners: np.ndarray, counts: np.ndarray
-) -> None:
-    """Count every label around every cell."""
-    cells = padded.positions(tile)
-    codes = padded.codes.ravel()
-    # Slot 0 gathers what is missing.
-    slots = np.where(codes == padded.missing, 0, codes.astype(np.intp) + 1)
-    width, numbers = int(slots.max()) + 1, np.arange(cells.size)
-    seen = slots[cells.reshape(-1, 1) + padded.window.cells] + numbers[:, None] * width
+def filter_tile(padded: Padded) -> tuple[np.ndarray, np.ndarray]:
+    """Count every label around every cell, from int32 codes."""
+    slots = padded.codes.ravel() + 1  # slot 0 gathers what is missing
+    cells = padded.origin + np.ravel_multi_index(
+        tuple(np.indices(padded.shape)), padded.codes.shape
+    )
+    cells, numbers, width = cells.ravel(), np.arange(cells.size), padded.kinds + 1
+    seen = slots[cells[:, None] + padded.window.cells] + numbers[:, None] * width
     tally = np.bincount(seen.ravel(), minlength=cells.size * width).reshape(-1, width)
     tally[:, 0] = 0
     best = tally.argmax(axis=1)
+    most = tally[numbers, best]
     if padded.prefers_center:
-        own = slots[cells.ravel()]
-        best = np.where((tally[numbers, own] == tally[numbers, best]) & (best > 0), own, best)
-    winners[tile] = (best - 1).reshape(cells.shape)
-    counts[tile] = tally[numbers, best].reshape(cells.shape)
+        best = np.where(tally[numbers, slots[cells]] == most, slots[cells], best)
+    return (best - 1).reshape(padded.shape), most.reshape(padded.shape)

@@ -24,36 +24,33 @@ class _Tally(NamedTuple):
     listed: np.ndarray  # each slot that has copies, and some that have lost theirs
 
 
-def filter_tile(
-    padded: Padded, tile: tuple[slice, ...], winners: np.ndarray, counts: np.ndarray
-) -> None:
-    """Write the modes of a box within one plane, from int32 codes."""
+def filter_tile(padded: Padded) -> tuple[np.ndarray, np.ndarray]:
+    """Filter int32 codes."""
     slots = padded.kinds + 1
     tally = _Tally(np.zeros(slots, np.int32), np.zeros(slots, np.bool_), np.empty(slots, np.int32))
     tally.is_listed[0] = True
-    keys = np.empty(winners[tile].shape[:0:-1], np.int64)
-    place = padded.corner(tile), padded.codes.shape[2]
-    _slide_down(padded.codes.ravel(), padded.window, *place, padded.prefers_center, tally, keys)
-    counts[tile] = keys.T >> 32
-    winners[tile] = np.where(keys > NO_MODE, ~keys.astype(np.int32), -1).T
+    keys, codes = np.empty(padded.shape, np.int64), padded.codes
+    for plane, own in enumerate(keys):
+        corner = padded.origin + plane * codes[0].size
+        _slide_down(codes, corner, padded.window, padded.prefers_center, tally, own)
+    return ~keys.astype(np.int32), keys >> 32
 
 
 @kernel
 def _slide_down(
     codes: np.ndarray,
-    window: Window,
     corner: int,
-    pitch: int,
+    window: Window,
     prefers_center: bool,
     tally: _Tally,
     keys: np.ndarray,
 ) -> None:
-    """Write keys[column, row] for the cells from the flat position `corner` on."""
+    """Write keys[row, column] for the cells from the flat position `corner` on."""
     copies, is_listed, listed = tally
-    for column in range(len(keys)):
+    for column in range(keys.shape[1]):
         size, leader, bound = np.uintp(0), np.uintp(0), NO_MODE
-        for row in range(keys.shape[1]):
-            center = corner + row * pitch + column
+        for row in range(len(keys)):
+            center = corner + row * codes.shape[2] + column
             entering = window.entering if row else window.cells
             for step in range(len(window.leaving) if row else 0):
                 copies[np.uintp(vec.item(codes, center + vec.item(window.leaving, step)) + 1)] -= 1
@@ -80,7 +77,7 @@ def _slide_down(
             own = vec.item(codes, center)
             if prefers_center and copies[np.uintp(own + 1)] == max(count_of(best), 1):
                 best = key_of(count_of(best), own)
-            keys[column, row] = best
+            keys[row, column] = best
         for place in range(size):
             copies[np.uintp(listed[place])] = 0
             is_listed[np.uintp(listed[place])] = False

@@ -40,7 +40,14 @@ class _Pair(NamedTuple):
 @kernel
 def _accumulate(columns: np.ndarray, prefix: np.ndarray) -> None:
     total = prefix[0] = 0.0
-    for column in range(len(columns)):
+    fours = len(columns) // 4 * 4
+    for column in range(0, fours, 4):  # so that only every fourth addition waits for the last
+        part = 0.0
+        for step in range(4):
+            part += vec.item(columns, column + step)
+            prefix[np.uintp(column + step + 1)] = total + part
+        total += part
+    for column in range(fours, len(columns)):
         total += columns[column]
         prefix[column + 1] = total
 
