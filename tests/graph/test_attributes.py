@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from minplus import Graph
+from minplus.graph.ends import number_ends
 from minplus.graph.inputs import as_graph
-from minplus.graph.labels import Labels, number_ends
+from minplus.graph.labels import Labels
 
 
 def rows(arcs):

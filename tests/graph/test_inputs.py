@@ -38,7 +38,12 @@ def dense(value, **keywords):
 
 
 @pytest.mark.parametrize("make", FRAMES.values(), ids=FRAMES)
-def test_frames_of_edges(make):
+@pytest.mark.parametrize("many", [1, 100])
+def test_frames_of_edges(make, many, monkeypatch):
+    monkeypatch.setattr("minplus.graph.ends._MANY_EDGES", many)
+    turned = Graph.from_frame(make(LINKS | {"source": ["d", "a", "e"]}), **COLUMNS)
+    assert turned.labels == ("d", "b", "a", "c", "e")
+    assert rows(turned.arcs) == [(0, 1, 2, 8), (2, 3, 3, 5), (4, 3, 9, 1)]
     graph = Graph.from_frame(make(LINKS), **COLUMNS)
     assert (graph.labels, rows(graph.arcs)) == (("a", "b", "c"), ARCS)
     numbered = Graph.from_frame(make(LINKS | {"source": [5, 7, 5], "target": [7, 9, 9]}), **COLUMNS)
@@ -59,7 +64,8 @@ def test_frames_of_edges(make):
         ({"source": [5, None, 5], "target": [7, 9, 9]}, r"sources\[1\] is"),
     ],
 )
-def test_a_null_is_named(make, change, message):
+def test_a_null_is_named(make, change, message, monkeypatch):
+    monkeypatch.setattr("minplus.graph.ends._MANY_EDGES", 1)
     with pytest.raises(ValueError, match=message):
         Graph.from_frame(make(LINKS | change), **COLUMNS)
 
@@ -94,19 +100,40 @@ def test_labelled_matrices_pair_by_label(wrap):
     assert dense(Graph.from_matrix(matrix, ["y", "x"])) == [[0, 7], [4, 0]]
 
 
+def test_a_table_of_edges_under_other_names():
+    edges = pd.DataFrame([[0, 1, 4], [1, 2, 5], [2, 0, 6]])
+    with pytest.raises(ValueError, match="source='from_node_id', target='To Node'"):
+        as_graph(edges.set_axis(["from_node_id", "To Node", "km"], axis=1))
+    with pytest.warns(UserWarning, match="read as a matrix.*from_frame"):
+        as_graph(edges.set_axis(["u", "v", "length"], axis=1))
+    assert as_graph(pd.DataFrame(1 - np.eye(3), columns=list("uvw")))[0].labels == tuple("uvw")
+
+
+@pytest.mark.parametrize(("first", "labels"), [(0, ("0", "1")), (1, (1, 2))])
+def test_a_matrix_read_from_text_pairs_numbers_with_their_spellings(first, labels):
+    matrix = pd.DataFrame([[4, 0], [0, 7]], [first, first + 1], [str(first + 1), str(first)])
+    assert (as_graph(matrix)[0].labels, dense(matrix)) == (labels, [[0, 4], [7, 0]])
+
+
+def test_a_number_and_its_spelling_are_two_nodes_with_a_warning():
+    with pytest.warns(UserWarning, match="2 and '2' are different nodes"):
+        assert len(Graph.from_edges([1, 2], ["2", "3"])) == 4
+
+
 def test_a_null_in_a_matrix_is_no_edge():
     assert dense(pd.DataFrame([[0, None], [3, 0]], dtype="Int64")) == [[0, INF], [3, 0]]
 
 
-@pytest.mark.parametrize("matrix", [CHAIN, CHAIN > 0, np.kron(np.eye(20), CHAIN)])
+@pytest.mark.parametrize("matrix", [CHAIN, CHAIN > 0, CHAIN != 1, np.kron(np.eye(20), CHAIN)])
 def test_zeros_that_look_like_missing_edges_get_a_warning(matrix):
     for build in (as_graph, Graph.from_matrix):
         with pytest.warns(UserWarning, match="no_edge=0") as caught:
             build(matrix)
         assert caught[0].filename == __file__
     expected = np.where((matrix == 0) & ~np.eye(len(matrix), dtype=bool), INF, matrix)
+    np.fill_diagonal(expected, 0)
     assert dense(matrix, no_edge=0) == expected.tolist()
-    assert dense(matrix, no_edge=INF) == matrix.tolist()
+    assert dense(matrix, no_edge=INF) == np.where(expected == INF, 0, expected).tolist()
 
 
 def test_zeros_that_look_meant_get_none():
@@ -128,6 +155,10 @@ def test_any_entry_can_mean_no_edge(make, marker):
     ("value", "message"),
     [
         ([[0, None], [1, 0]], r"graph\[0, 1\] is None.*use inf"),
+        ([("a", "b", 2)], "from_edges"),
+        (None, "square matrix.*not NoneType"),
+        ({0: {1: 2}}, "not dict"),
+        (pl.LazyFrame(LINKS), "not LazyFrame"),
         ([[0, "2"], [1, 0]], r"graph\[0, 1\] is the text '2'"),
         (nx.DiGraph([(1, 2, {"weight": "7"})]), r"edge \(1, 2\) is the text '7'"),
         (type("Graph", (), {"__module__": "igraph"})(), "to_networkx"),

@@ -18,7 +18,8 @@ from minplus.graph.columns import (
     paired,
     plain_column,
 )
-from minplus.graph.labels import Labels, number_ends
+from minplus.graph.ends import number_ends
+from minplus.graph.labels import Labels
 from minplus.graph.matrices import in_order, matrix_labels, matrix_weights, require_square
 from minplus.graph.points import Cost, cost_matrix
 from minplus.graph.weights import cast_exactly, result_type

@@ -19,17 +19,10 @@ from minplus.graph.matrices import (
     without_no_edge,
 )
 from minplus.graph.messages import unknown_name
+from minplus.graph.mistakes import refuse_other_kinds
 from minplus.graph.networkx_graphs import from_networkx
 from minplus.graph.weights import as_weights, cast_exactly
 
-_CONVERSIONS = {
-    "igraph": "pass graph.to_networkx(), or Graph.from_indices(range(graph.vcount()), "
-    "*zip(*graph.get_edgelist()), graph.es['weight'], directed=graph.is_directed())",
-    "rustworkx": "pass Graph.from_edges(*zip(*graph.weighted_edge_list())), "
-    "with directed=False for a PyGraph",
-    "networkit": "pass networkit.nxadapter.nk2nx(graph)",
-}
-_END_NAMES = {"source", "target", "from", "to", "src", "dst", "origin", "destination"}
 # Solvers keep their work with a Graph, so the same request must give the same one again.
 _VARIANTS: WeakKeyDictionary[Graph, dict[tuple[Any, ...], Graph]] = WeakKeyDictionary()
 
@@ -131,31 +124,8 @@ def _from_sparse(matrix: Any, no_edge: Any) -> Graph:
     return Graph.from_indices(range(size), tails, heads, weights)
 
 
-def _refuse_other_kinds(value: Any) -> None:
-    """Say what to pass in place of a file, another library's graph or a table of edges."""
-    if isinstance(value, str | bytes) or hasattr(value, "__fspath__"):
-        raise TypeError(f"graph is {value!r}; load a file with minplus.read_graph first")
-    library = type(value).__module__.partition(".")[0]
-    if library in _CONVERSIONS:
-        raise TypeError(f"graph comes from {library}; {_CONVERSIONS[library]}")
-    columns = list(getattr(value, "column_names", getattr(value, "columns", ())))
-    if not columns:
-        return
-    axes = matrix_labels(value)
-    if axes is not None and set(axes[0]) == set(columns):
-        return
-    ends = [name for name in columns if str(name).lower() in _END_NAMES]
-    if len(ends) >= 2 or len(value) != len(columns):
-        first, second = ends[:2] if len(ends) >= 2 else ("...", "...")
-        raise ValueError(
-            f"graph must be a square matrix, but is a table of {len(value)} rows with the columns "
-            f"{columns[:6]}; for a table of edges, pass "
-            f"Graph.from_frame(frame, source={first!r}, target={second!r}, weight=...)"
-        )
-
-
 def _from_dense(value: Any, no_edge: Any) -> Graph:
-    _refuse_other_kinds(value)
+    refuse_other_kinds(value)
     labels = None
     if (axes := matrix_labels(value)) is not None:
         require_square(value.shape, "graph")

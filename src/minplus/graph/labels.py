@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from minplus.graph.messages import near_matches
-
-_TABLE_SHARE = 8  # integers that span up to this many times the edges are numbered by a table
 
 
 def as_labels(values: Any, name: str) -> list[Hashable]:
@@ -30,13 +27,6 @@ def as_labels(values: Any, name: str) -> list[Hashable]:
     if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
         return list(values)  # tolist would turn nanosecond dates into integers
     return values.tolist() if hasattr(values, "tolist") else list(values)
-
-
-def _is_missing(label: Any) -> bool:
-    try:
-        return label is None or bool(label != label)
-    except TypeError:  # pandas.NA has no truth value
-        return True
 
 
 class Labels:
@@ -108,58 +98,3 @@ class Labels:
 
     def at(self, positions: Iterable[int]) -> list[Hashable]:
         return [self._labels[position] for position in positions]
-
-
-def _integers(column: Any) -> np.ndarray | None:
-    """A typed column of integers without gaps as int64, else None."""
-    if not hasattr(column, "__array__") or np.ma.isMaskedArray(column):
-        return None
-    if hasattr(column, "to_pylist") and column.null_count:
-        return None
-    if "int" not in str(getattr(column, "dtype", getattr(column, "type", ""))).lower():
-        return None
-    array = np.asarray(column)
-    fits = array.ndim == 1 and array.dtype.kind in "iu" and np.can_cast(array.dtype, np.int64)
-    return array.astype(np.int64, copy=False) if fits and array.size else None
-
-
-def _number_integers(tails: np.ndarray, heads: np.ndarray) -> tuple[Labels, np.ndarray, np.ndarray]:
-    low = min(int(tails.min()), int(heads.min()))
-    span = max(int(tails.max()), int(heads.max())) - low + 1
-    if span > _TABLE_SHARE * len(tails):
-        labels, ends = np.unique(np.concatenate([tails, heads]), return_inverse=True)
-        return Labels.distinct(labels), ends[: len(tails)], ends[len(tails) :]
-    tails, heads = (tails - low, heads - low) if low else (tails, heads)
-    used = np.zeros(span, bool)
-    used[tails] = used[heads] = True
-    if used.all():
-        return Labels(range(low, low + span)), tails, heads
-    number = np.cumsum(used, dtype=np.int32 if span < 2**31 else np.int64) - 1
-    return Labels.distinct(np.flatnonzero(used) + low), number[tails], number[heads]
-
-
-def number_ends(sources: Any, targets: Any) -> tuple[Labels, np.ndarray, np.ndarray]:
-    """The labels that edges mention, and each edge's ends as positions among them.
-
-    Integers are put in increasing order, other labels in order of first appearance.
-    """
-    first, second = _integers(sources), _integers(targets)
-    if first is not None and second is not None and len(first) == len(second):
-        return _number_integers(first, second)
-    tails, heads = as_labels(sources, "sources"), as_labels(targets, "targets")
-    if len(tails) != len(heads):
-        raise ValueError(f"there are {len(tails)} sources but {len(heads)} targets")
-    labels: list[Any] = list(dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True))))
-    if all(isinstance(label, int | np.integer) for label in labels):
-        labels.sort()
-    elif any(map(_is_missing, labels)):
-        for name, ends in (("sources", tails), ("targets", heads)):
-            for edge, label in enumerate(ends):
-                if _is_missing(label):
-                    raise ValueError(f"{name}[{edge}] is {label!r}, which names no node")
-    number = dict(zip(labels, range(len(labels)), strict=True)).__getitem__
-    return (
-        Labels.distinct(labels),
-        np.fromiter(map(number, tails), np.intp, len(tails)),
-        np.fromiter(map(number, heads), np.intp, len(heads)),
-    )

@@ -28,13 +28,24 @@ def matrix_labels(matrix: Any) -> tuple[list[Hashable], list[Hashable]] | None:
     return None
 
 
+def _order(labels: list[Hashable], nodes: list[Hashable]) -> list[int] | None:
+    """Where each node stands among labels that name just them, if only by their spelling.
+
+    A table read from text has numbers down its side, and their spellings along its top.
+    """
+    for have, want in ((labels, nodes), (list(map(str, labels)), list(map(str, nodes)))):
+        places = {label: place for place, label in enumerate(have)}
+        if len(places) == len(have) == len(want) and set(places) == set(want):
+            return [places[node] for node in want]
+    return None
+
+
 def in_order(matrix: Any, nodes: list[Hashable]) -> Any:
     """A labelled matrix, with each axis that names just these nodes put in their order."""
     orders: list[Any] = []
     for labels in matrix_labels(matrix) or ():
-        places = {label: place for place, label in enumerate(labels)}
-        is_shuffled = labels != nodes and len(places) == len(labels) and set(places) == set(nodes)
-        orders.append([places[node] for node in nodes] if is_shuffled else slice(None))
+        order = None if labels == nodes else _order(labels, nodes)
+        orders.append(slice(None) if order is None or order == sorted(order) else order)
     if all(isinstance(order, slice) for order in orders):
         return matrix
     return (matrix.iloc if hasattr(matrix, "iloc") else matrix)[tuple(orders)]
@@ -45,6 +56,8 @@ def node_labels(rows: list[Hashable], columns: list[Hashable], name: str) -> lis
     numbers = list(range(len(rows)))
     if set(rows) == set(columns) or columns == numbers:
         return rows
+    if (order := _order(columns, rows)) is not None:
+        return [columns[place] for place in order] if rows == numbers else rows
     if rows == numbers:
         return columns
     stray = next(label for label in rows + columns if label not in rows or label not in columns)
@@ -73,10 +86,14 @@ def matrix_weights(value: Any, name: str, no_edge: Any = None) -> np.ndarray:
     is_square = weights.ndim >= 2 and weights.shape[-1] == weights.shape[-2]
     if no_edge is None and is_square and weights.size:
         first = weights[(0,) * (weights.ndim - 2)]
-        if _zeros_look_absent(first) and weights.max() != infinity(weights.dtype):
+        is_suspect = _zeros_look_absent(first) or (
+            getattr(value, "dtype", None) == np.bool_
+            and first.size - np.count_nonzero(first) > np.count_nonzero(first.diagonal() == 0)
+        )
+        if is_suspect and weights.max() != infinity(weights.dtype):
             warn_caller(
-                f"{name} has many zeros and no missing edge, and each 0 or False is an edge of "
-                "length 0; if it means no edge, pass no_edge=0 (the command: --no-edge 0), "
+                f"{name} has no missing edge: each 0 or False in it is an edge of length 0; "
+                "if it means no edge, pass no_edge=0 (the command: --no-edge 0), "
                 "and if not, no_edge=inf"
             )
     return weights

@@ -27,7 +27,7 @@ def located_numbers(
             elif isinstance(item, str | bytes):
                 cause = f"the text {item!r}, not a real number; convert it with float()"
             elif locate and not isinstance(item, int | float | np.number | np.bool_):
-                cause = f"{item!r}, not a real number"
+                cause = f"{item!r}, not a real number; convert the column to floats"
             else:
                 continue
             raise TypeError(f"{where} is {cause}") from None

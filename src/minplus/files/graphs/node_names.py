@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from minplus.files.errors import note, quoted
 from minplus.files.tables.arrow import distinct, from_numpy, matches, strings, to_numpy
 from minplus.files.tables.cells import Cells
-from minplus.graph.labels import Labels, number_ends
+from minplus.graph.ends import number_ends
+from minplus.graph.labels import Labels
 
 
 def number_nodes(ends: Cells) -> tuple[Labels, np.ndarray, np.ndarray]:
