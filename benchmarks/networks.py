@@ -52,7 +52,9 @@ def tiles(side):
     corners = np.arange(side * side).reshape(side, side) * city.size
     tails, heads = (np.add.outer(corners, ends).ravel() for ends in (city.tails, city.heads))
     minutes = np.tile(city.weights, side * side) * rng.uniform(0.9, 1.1, len(tails))
-    for axis, (near, far) in enumerate([(corners[:-1], corners[1:]), (corners[:, :-1], corners[:, 1:])]):
+    for axis, (near, far) in enumerate(
+        [(corners[:-1], corners[1:]), (corners[:, :-1], corners[:, 1:])]
+    ):
         bands = np.array_split(inland[np.argsort(points[inland, 1 - axis])], BORDER_LINKS)
         leaving = np.add.outer(near, [band[points[band, axis].argmax()] for band in bands]).ravel()
         entering = np.add.outer(far, [band[points[band, axis].argmin()] for band in bands]).ravel()

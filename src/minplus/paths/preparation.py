@@ -111,11 +111,14 @@ def _subcubic(problem: Problem, request: Request) -> Solver:
     require_memory(16 * arcs.size**2, f'method="subcubic" on {arcs.size} nodes')
     weights = arcs.with_weights(cast_exactly(arcs.weights, INT64, "a weight")).to_matrix()
     potentials = np.zeros(arcs.size) if problem.is_nonnegative else problem.potentials
+    labels = list(problem.labels)
     distances = clustered_distances(
         weights,
         potentials.astype(np.int64),
         clusters=request.clusters,
         factors=request.factors,
+        labels=None if labels == list(range(len(labels))) else labels,
+        scanned=problem.scanned,
         threads=request.threads,
         progress=request.progress,
     )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from minplus.graph.columns import attribute_names, in_node_order
+from minplus.graph.columns import attribute_names
 from minplus.graph.graph import Graph
 from minplus.graph.inputs import as_graph
 from minplus.graph.weights import result_type
@@ -115,6 +115,6 @@ def check(
         chosen,
         threads,
         progress,
-        None if clusters is None else in_node_order(clusters, labels, "clusters"),
+        clusters,
         factors,
     )

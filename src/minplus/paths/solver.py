@@ -75,7 +75,7 @@ class Solver(ABC):
 
     @abstractmethod
     def write(self, starts: np.ndarray, out: Table, workspace: Any) -> None:
-        """Fill a row from each start: `infinity`, and NaN for attributes, where there is no path."""
+        """Fill a row from each start; no path is `infinity`, or NaN for an attribute."""
 
     def tally(self, sources: np.ndarray, totals: np.ndarray, workspace: Any) -> None:
         """Summarise each source's row. A method may do so without writing the rows."""

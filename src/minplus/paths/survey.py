@@ -48,8 +48,8 @@ def survey(arcs: Arcs, threads: int) -> Survey:
     if arcs.is_matrix:
         heaviest = sizes.reshape(arcs.size, -1).max(axis=1)
     else:
-        heaviest = np.zeros(arcs.size)
-        np.maximum.at(heaviest, arcs.tails(), sizes)
+        firsts = arcs.offsets[:-1]
+        heaviest = np.maximum.reduceat(sizes, firsts[firsts < arcs.offsets[1:]])
     with np.errstate(over="ignore"):
         bound = float(heaviest.sum())
     return Survey(count, has_negative, bool((np.floor(values) == values).all()), bound)

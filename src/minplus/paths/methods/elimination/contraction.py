@@ -7,23 +7,14 @@ import numpy as np
 from minplus.graph.arcs import Arcs
 from minplus.paths import choice
 from minplus.paths.arc_arrays import ArcArrays
-from minplus.paths.blocks import ranges
 from minplus.paths.methods.elimination import removal
-from minplus.paths.methods.elimination.links import (
-    CAPACITY,
-    DEGREE,
-    FIRST,
-    MARK,
-    ORDER,
-    ORIGIN_BITS,
-    OUT,
-    SEEN,
-    Links,
-    Rules,
-)
-from minplus.runtime.memory import require_memory
+from minplus.paths.methods.elimination.links import FIELDS, Links, Rules
+from minplus.runtime.memory import aligned_empty, require_memory
 
-_SPARE_LINKS = 3
+_SPARE_LINKS = 1
+_MOST_RINGS = 4096  # nodes of greater degree share the last
+_MOST_LINKS = 2**31 - 1
+_ROOM_TO_GROW = 2**20  # links; pages that are never used cost nothing
 
 
 class Contraction:
@@ -32,46 +23,50 @@ class Contraction:
         self.rules = rules
         self.detours = np.empty((size, 2), rules.absent.dtype)
         self._attributes = arcs.attributes
-        nodes = np.zeros((7, size), np.int64)
-        nodes[MARK] = nodes[SEEN] = -1
-        capacity = np.diff(arcs.offsets) + np.bincount(arcs.heads, minlength=size) + _SPARE_LINKS
-        nodes[CAPACITY] = capacity
-        nodes[FIRST] = np.cumsum(capacity) - capacity
-        used = int(capacity.sum())
-        self.links = Links(nodes, *self._empty_pool(2 * used))
-        # Past the nodes stands one anchor for each degree.
-        self._rings = np.repeat(np.arange(2 * size + 1), 2).reshape(-1, 2)
-        removal.link(ArcArrays(*arcs.arrays, rules.absent), self.links, self._rings)
-        nodes[MARK] = -1
-        self._state = np.array([0, used, nodes[DEGREE].sum(), 0, 0])
+        self._order = np.empty(size, np.int32)
+        self._state = np.zeros(5, np.int64)
+        nodes = aligned_empty((size + min(size, _MOST_RINGS) + 1, FIELDS), np.int32)
+        nodes.fill(0)
+        used = 2 * len(arcs.weights) + _SPARE_LINKS * size
+        self.links = Links(nodes, *self._empty_pool(2 * used + min(2 * used, _ROOM_TO_GROW)))
+        removal.link(ArcArrays(*arcs.arrays, rules.absent), self.links, _SPARE_LINKS, self._state)
 
     def _empty_pool(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         traced = count if self._attributes else 0
-        if traced >= 2 ** (ORIGIN_BITS - 1):
-            raise MemoryError('too many edges to carry attributes; use method="dijkstra"')
+        if count > _MOST_LINKS:
+            raise MemoryError('the graph has too many edges to eliminate; use method="dijkstra"')
         require_memory(20 * count + 16 * traced, "elimination", 'use method="dijkstra"')
         weights = np.empty((count, 2), self.detours.dtype)
-        return np.empty(count, np.uint32), weights, np.empty((traced, 2), np.int64)
+        return np.empty(count, np.int32), weights, np.empty((traced, 2), np.int64)
+
+    @property
+    def size(self) -> int:
+        return len(self._order)
 
     @property
     def removed(self) -> np.ndarray:
         """The nodes that are gone, in the order in which they went."""
-        return self.links.nodes[ORDER, : self._state[removal.REMOVED]]
+        return self._order[: self._state[removal.REMOVED]]
 
     @property
     def core_size(self) -> int:
-        return self.links.nodes.shape[1] - len(self.removed)
+        return self.size - len(self.removed)
 
     @property
     def core_links(self) -> int:
         """The links among the core, counted at both ends."""
         return int(self._state[removal.LINKS])
 
+    @property
+    def work(self) -> int:
+        """The links visited so far."""
+        return int(self._state[removal.WORK])
+
     def run(self, degree: float = np.inf, links: float = np.inf, work: float = np.inf) -> bool:
         """Remove nodes until the core is dense (True) or one of the limits is passed (False)."""
         limits = removal.Limits(float(degree), float(links), float(work), choice.DENSE_SHARE)
         while True:
-            tables = (self.links, self._rings, self.detours, self._state)
+            tables = (self.links, self._order, self.detours, self._state)
             outcome = removal.contract(limits, self.rules, *tables)
             if outcome == removal.POOL_FULL:
                 self._double_pool()
@@ -85,41 +80,10 @@ class Contraction:
             new[:end] = old[:end]
         self.links = Links(nodes, *larger)
 
-    def members(self) -> np.ndarray:
-        """The nodes of the core, by degree."""
-        is_left = np.ones(self.links.nodes.shape[1], bool)
-        is_left[self.removed] = False
-        members = np.flatnonzero(is_left)
-        return members[np.argsort(self.links.nodes[DEGREE, members], kind="stable")]
-
     def attribute_sums(self, members: np.ndarray) -> dict[Hashable, np.ndarray]:
-        """For each attribute, a pair of sums for each link."""
+        """For each attribute, a pair of sums for each link. `members` are the nodes left."""
         order = np.concatenate([self.removed, members])
         sums = {name: np.empty((self._state[removal.POOL_END], 2)) for name in self._attributes}
         for name, values in self._attributes.items():
             removal.add_origins(order, self.links, values, sums[name])
         return sums
-
-    def listed(
-        self,
-        counts: np.ndarray,
-        links: np.ndarray,
-        side: int,
-        places: np.ndarray,
-        sums: dict[Hashable, np.ndarray],
-    ) -> Arcs:
-        """One side of `links` as lists of these lengths, with `places` for their neighbours."""
-        offsets = np.zeros(len(counts) + 1, np.int64)
-        np.cumsum(counts, out=offsets[1:])
-        heads, cells = places.take(self.links.neighbours.take(links)), 2 * links + side
-        attributes = {name: pairs.take(cells) for name, pairs in sums.items()}
-        return Arcs(offsets, heads, self.links.weights.take(cells), attributes)
-
-    def core(self, members: np.ndarray, sums: dict[Hashable, np.ndarray]) -> Arcs:
-        """The arcs among the core, numbered as in `members`."""
-        nodes = self.links.nodes
-        places = np.empty(nodes.shape[1], np.int32)
-        places[members] = np.arange(len(members))
-        degrees = nodes[DEGREE, members]
-        arcs = self.listed(degrees, ranges(nodes[FIRST, members], degrees), OUT, places, sums)
-        return arcs.where(arcs.weights < self.rules.absent)

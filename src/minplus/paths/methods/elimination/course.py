@@ -37,11 +37,10 @@ def _descent(hierarchy: Hierarchy, ends: np.ndarray | None) -> tuple[np.ndarray,
     """The nodes that `ends` depend on, the slot of each such node, and the arcs into the slots."""
     down, core = hierarchy.down, hierarchy.core
     nodes = slots = np.arange(down.size, dtype=np.int32)
-    is_open = len(hierarchy.matrix) < core.size
     if ends is not None:
         needed = np.zeros(down.size, bool)
         needed[ends] = True
-        needed[: core.size] |= is_open
+        needed[: core.size] = True
         mark_above(down.offsets, down.heads, core.size, needed)
         nodes = nodes[needed]
         slots[nodes] = np.arange(len(nodes))
@@ -50,7 +49,7 @@ def _descent(hierarchy: Hierarchy, ends: np.ndarray | None) -> tuple[np.ndarray,
         arcs, offsets = ranges(firsts, counts), np.concatenate([[0], np.cumsum(counts)])
         attributes = {name: values[arcs] for name, values in down.attributes.items()}
         down = Arcs(offsets, slots[down.heads[arcs]], down.weights[arcs], attributes)
-    if is_open:
+    if len(hierarchy.matrix) < core.size:
         into = core.reversed()
         down = Arcs(
             np.concatenate([into.offsets[:-1], down.offsets[core.size :] + len(into.heads)]),
@@ -70,15 +69,16 @@ def _lists(arcs: Arcs, lane: np.dtype, names: list[Hashable]) -> Lists:
     return Lists(arcs.offsets, arcs.heads, read_only(weights))
 
 
-def _core_labels(planes: list[np.ndarray], columns: np.ndarray, blank: tuple) -> np.ndarray:
-    """Some columns of the core's matrices, as rows of whole labels."""
+def _core_labels(planes: list[np.ndarray], blank: tuple) -> np.ndarray:
+    """The core's matrices, as rows of whole labels."""
     size, lane = len(planes[0]), blank[0].dtype
     batch = batch_size(lane)
-    count = ceil_div(len(columns), batch) if size else 0
+    count = ceil_div(size, batch)
     labels = aligned_empty((size, count, len(planes), batch), lane)
-    padded = np.resize(columns, (count, batch))
     for plane, matrix in enumerate(planes):
-        labels[:, :, plane] = matrix.take(padded, axis=1)
+        labels[:, -1:, plane] = blank[plane]
+        for chunk, (first, stop) in enumerate(spans(size, batch)):
+            labels[:, chunk, plane, : stop - first] = matrix[:, first:stop]
     return labels.reshape(size, count * len(planes) * batch)
 
 
@@ -91,14 +91,14 @@ def lay_out(
     need float64 lanes, and their `matrix_sums` if the core is closed.
     """
     nodes, slots, down = _descent(hierarchy, ends)
-    matrix, core_slots = hierarchy.matrix, int(np.searchsorted(nodes, hierarchy.core.size))
+    matrix, core_size = hierarchy.matrix, hierarchy.core.size
 
     def course(names: list[Hashable]) -> Course:
         blank = (lane_absent(lane), *(lane.type(0) for _ in names))
         planes = [matrix, *(hierarchy.matrix_sums.get(name, matrix) for name in names)]
         up, into = _lists(hierarchy.up, lane, names), _lists(down, lane, names)
-        core = _core_labels(planes, nodes[:core_slots], blank)
-        return Course(up, into, nodes, core, core_slots, core_slots, blank)
+        core = _core_labels(planes, blank)
+        return Course(up, into, nodes, core, core_size, core_size, blank)
 
     width = batch_size(lane) * (2 if along else 1)
     return [course([name]) for name in along] or [course([])], slots * np.int64(width)
@@ -109,7 +109,7 @@ def workspace_for(course: Course) -> Workspace:
     width = batch_size(lane) * len(course.blank)
     items = len(course.nodes) * width
     batches = min(choice.GROUP_BYTES // (items * lane.itemsize + 1) + 1, choice.MOST_GROUPED)
-    indices = np.empty((3, size), np.int32)
+    indices = np.empty((4, size), np.int32)
     indices[WHERE] = -1
     scratch = Scratch(
         aligned_empty(size * width, lane),

@@ -5,7 +5,7 @@ descend.
 """
 
 from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,15 +13,9 @@ from minplus.graph.arcs import Arcs
 from minplus.paths import choice
 from minplus.paths.blocks import ranges
 from minplus.paths.methods.elimination.contraction import Contraction
-from minplus.paths.methods.elimination.links import DEGREE, IN, OUT
-from minplus.paths.methods.elimination.pruning import (
-    KEPT_COUNT,
-    KEPT_FIRST,
-    LEVEL,
-    PLACE,
-    Pruned,
-    prune,
-)
+from minplus.paths.methods.elimination.links import DEGREE, FIRST, IN, OUT, PLACE, Links
+from minplus.paths.methods.elimination.pruning import Kept, prune
+from minplus.runtime.threads import run_tasks
 
 
 class Hierarchy(NamedTuple):
@@ -50,35 +44,56 @@ class Hierarchy(NamedTuple):
         return choice.SWEPT_NODE_COST * columns + choice.SWEPT_ARC_COST * arcs + self.crossing_cost
 
 
-def build_hierarchy(contraction: Contraction, close: Callable[[Arcs], np.ndarray]) -> Hierarchy:
+def _ranked(contraction: Contraction) -> np.ndarray:
+    """The nodes by their new numbers: the core by degree, then the rest from the last removed."""
+    is_left = np.ones(contraction.size, bool)
+    is_left[contraction.removed] = False
+    members = np.flatnonzero(is_left).astype(np.int32)
+    by_degree = np.argsort(contraction.links.nodes[members, DEGREE], kind="stable")
+    return np.concatenate([members[by_degree], contraction.removed[::-1]])
+
+
+def _core_arcs(links: Links, members: np.ndarray, absent: Any) -> tuple[Arcs, np.ndarray]:
+    """The arcs among the core, and where each is in the pool's pairs."""
+    degrees = links.nodes[members, DEGREE]
+    own = ranges(links.nodes[members, FIRST], degrees)
+    present = np.flatnonzero(links.weights[own, OUT] < absent)
+    offsets, own = np.searchsorted(present, np.concatenate([[0], np.cumsum(degrees)])), own[present]
+    heads = links.nodes[links.neighbours[own], PLACE]
+    return Arcs(offsets, heads, links.weights[own, OUT]), 2 * own + OUT
+
+
+def build_hierarchy(
+    contraction: Contraction, close: Callable[[Arcs], np.ndarray], threads: int
+) -> Hierarchy:
     """Use up a contraction. `close` gives the distances of its core, or an empty matrix."""
-    links, removed, members = contraction.links, contraction.removed, contraction.members()
-    size, sums = links.nodes.shape[1], contraction.attribute_sums(members)
-    core = contraction.core(members, sums)
+    links, rules, size = contraction.links, contraction.rules, contraction.size
+    ranked, places = _ranked(contraction), np.empty(size, np.int32)
+    places[ranked] = np.arange(size, dtype=np.int32)
+    links.nodes[:size, PLACE] = places
+    members = ranked[: contraction.core_size]
+    core, core_cells = _core_arcs(links, members, rules.absent)
     matrix = close(core)
 
-    table = np.zeros((6, size), np.int64)
-    table[PLACE] = -1
-    table[PLACE, members] = np.arange(len(members))
-    table[LEVEL] = table[PLACE] < 0
-    kept = np.empty((2, links.nodes[DEGREE].sum()), np.int64)
-    pruned, left = Pruned(table, kept, np.zeros(2, np.int64)), len(removed)
-    while left:
-        left = prune(removed[:left], links, matrix, contraction.rules, contraction.detours, pruned)
+    room = (2, int(links.nodes[:size, DEGREE].sum()) - contraction.core_links)
+    lists = np.empty(room, np.int32), np.empty(room, matrix.dtype), np.empty(room, np.uint32)
+    kept, sums = Kept(np.zeros((2, size + 1), np.int64), *lists), {}
 
-    # Within a level, equal degrees stand together, so that the sweep's branches are predictable.
-    degrees = np.minimum(table[KEPT_COUNT + IN], 15)
-    keys = table[LEVEL] * 16 + degrees
-    keys = keys.astype(np.uint16) if keys.max(initial=0) < 2**16 else keys  # sorts in linear time
-    order = np.argsort(keys, kind="stable")
-    order[: len(members)] = members
-    places = np.empty(size, np.int32)
-    places[order] = np.arange(size, dtype=np.int32)
+    def task(index: int, _: int) -> None:
+        if index:
+            return sums.update(contraction.attribute_sums(members))
+        done, scratch = core.size, (contraction.detours, np.empty(size + 1, np.int32))
+        while done < size:
+            done = prune(ranked, done, links, matrix, core.size, rules, scratch, kept)
+
+    run_tasks(task, 2 if len(links.origins) else 1, threads)
+
+    def summed(arrays: tuple[np.ndarray, ...], cells: np.ndarray) -> Arcs:
+        return Arcs(*arrays, attributes={name: pairs.take(cells) for name, pairs in sums.items()})
 
     def arcs(side: int) -> Arcs:
-        firsts, counts = table[KEPT_FIRST + side].take(order), table[KEPT_COUNT + side].take(order)
-        return contraction.listed(
-            counts, kept[side].take(ranges(firsts, counts)), side, places, sums
-        )
+        others, weights, cells = (rows[side, : kept.offsets[side, -1]] for rows in lists)
+        return summed((kept.offsets[side], others, weights), cells)
 
+    core = summed(core.arrays, core_cells)
     return Hierarchy(places, places, arcs(OUT), arcs(IN), core, matrix, {})

@@ -16,22 +16,25 @@ from minplus.runtime.jit import inline
 from minplus.runtime.vector_ir import INT32, INT64, Vector, address, operation
 
 OUT, IN = 0, 1
-# Rows of the node table. MARK is -1, but for the neighbours of the node in hand: their link to it.
-FIRST, DEGREE, MARK, SHARED, CAPACITY, SEEN, ORDER = range(7)
+# The fields of a node, which share a cache line. MARK is -1, but for the neighbours of the node in
+# hand: their link to it. NEXT and PREVIOUS join the nodes of one degree in a ring.
+FIRST, DEGREE, CAPACITY, MARK, SEEN, SHARED, NEXT, PREVIOUS = range(8)
+PLACE = SEEN  # once the contraction is over: the node's number in the hierarchy
+FIELDS = 8
 ORIGIN_BITS = 32
 
 
 class Links(NamedTuple):
-    """Node u has the links from `nodes[FIRST, u]` on, `nodes[DEGREE, u]` of them.
+    """Node u has the links from `nodes[u, FIRST]` on, `nodes[u, DEGREE]` of them.
 
     An origin says what a weight is the length of: ~arc for an arc of the graph, or for a shortcut
     the removed node's links to its two ends, as `near << ORIGIN_BITS | far`.
     """
 
-    nodes: np.ndarray  # (7, nodes), in the rows named above
-    neighbours: np.ndarray  # (pool,)
+    nodes: np.ndarray  # int32 (nodes and then an anchor for each ring, FIELDS)
+    neighbours: np.ndarray  # int32 (pool,)
     weights: np.ndarray  # (pool, 2): OUT and IN
-    origins: np.ndarray  # (pool, 2), or empty if no attribute will be summed
+    origins: np.ndarray  # int64 (pool, 2), or empty if no attribute will be summed
 
 
 class Rules(NamedTuple):
@@ -39,14 +42,46 @@ class Rules(NamedTuple):
     ties: bool  # also drop arcs that a detour merely equals; safe without negative weights
 
 
+def _cell(context: Any, builder: Any, nodes: Any, args: Any) -> Any:
+    index = builder.add(builder.mul(args[1], INT64(FIELDS)), args[2])
+    return address(context, builder, nodes, args[0], index, INT64(1))
+
+
+@operation
+def field(typing: Any, nodes: Any, node: Any, name: Any) -> Any:
+    """`nodes[node, name]`, without the cost of allowing for a negative index."""
+    return types.intp(
+        nodes, types.intp, types.intp
+    ), lambda context, builder, _, args: builder.sext(
+        builder.load(_cell(context, builder, nodes, args)), INT64
+    )
+
+
+@operation
+def set_field(typing: Any, nodes: Any, node: Any, name: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
+        builder.store(builder.trunc(args[3], INT32), _cell(context, builder, nodes, args))
+
+    return types.void(nodes, types.intp, types.intp, types.intp), generate
+
+
+@operation
+def put(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """The counterpart of `vec.item`."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
+        builder.store(args[2], address(context, builder, array, args[0], args[1], INT64(1)))
+
+    return types.void(array, types.intp, array.dtype), generate
+
+
 @operation
 def pair(typing: Any, outward: Any, inward: Any) -> Any:
     vector = Vector(outward, 2)
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        half = builder.insert_element(
-            context.get_value_type(vector)(ir.Undefined), args[0], INT32(0)
-        )
+        empty = context.get_value_type(vector)(ir.Undefined)
+        half = builder.insert_element(empty, args[0], INT32(0))
         return builder.insert_element(half, args[1], INT32(1))
 
     return vector(outward, outward), generate
@@ -76,32 +111,11 @@ def store_pair(typing: Any, array: Any, link: Any, vector: Any) -> Any:
 
 
 @inline
-def copy_link(links: Links, source: Any, target: Any) -> None:
-    _, neighbours, weights, origins = links
-    neighbours[np.uint64(target)] = neighbours[np.uint64(source)]
-    store_pair(weights, target, load_pair(weights, source))
-    if len(origins):
-        store_pair(origins, target, load_pair(origins, source))
-
-
-@inline
-def list_shared(nodes: np.ndarray, neighbours: np.ndarray, node: Any) -> int:
-    """List in row SHARED the node's links that lead to marked nodes; returns how many."""
-    mark, shared = nodes[MARK], nodes[SHARED]
-    first, count = nodes[FIRST, node], 0
-    for link in range(np.uint64(first), np.uint64(first + nodes[DEGREE, node])):
-        shared[np.uint64(count)] = link
-        count += int(mark[neighbours[link]] >= 0)
-    return count
-
-
-@inline
-def offer_detour(own: Any, detours: Any, link: Any, via: Any, rest: Any, ties: bool) -> None:
-    """Note the way over link `via` and then `rest`, if it could replace `link`.
+def best_detour(own: Any, known: Any, step: Any, rest: Any, ties: bool) -> Any:
+    """The lesser of `known` and the way over `step` and `rest`, if that could replace link `own`.
 
     With `ties` an equal way will do, but only over a lighter link, so that one always stays.
     """
-    step, known = load_pair(own, via), load_pair(detours, link)
     length = vec.add(step, rest)
-    is_better = vec.less(step if ties else length, load_pair(own, link))
-    store_pair(detours, link, vec.select(is_better, vec.minimum(known, length), known))
+    is_better = vec.less(step if ties else length, own)
+    return vec.select(is_better, vec.minimum(known, length), known)

@@ -38,7 +38,7 @@ def _with_closed_core(problem: Problem, contraction: Contraction, threads: int) 
             convert_rows(read_only(rows), np.arange(size), limit, matrix, problem.absent, size)
         return matrix
 
-    return build_hierarchy(contraction, close)
+    return build_hierarchy(contraction, close, threads)
 
 
 def _with_open_core(
@@ -46,7 +46,7 @@ def _with_open_core(
 ) -> Hierarchy | None:
     """Try the core's rounds on one batch; None if a source would cost more than `most_cost`."""
     contraction.run(degree=choice.LIGHT_DEGREE, work=choice.LIGHT_WORK * contraction.core_links)
-    hierarchy = build_hierarchy(contraction, lambda _: np.empty((0, 0), problem.number))
+    hierarchy = build_hierarchy(contraction, lambda _: np.empty((0, 0), problem.number), 1)
     core, lane = hierarchy.core, sweep_lane(problem)
     round_cost = choice.SWEPT_ARC_COST * (len(core.weights) + 4 * core.size) + 1
     (course,), _ = lay_out(hierarchy, None, lane)

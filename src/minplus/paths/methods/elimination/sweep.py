@@ -15,11 +15,12 @@ from minplus.paths.methods.elimination.labels import (
     uniform_label,
     width_of,
 )
+from minplus.paths.methods.elimination.links import put
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
 
 # Rows of `Scratch.indices`. WHERE is -1, but for the nodes that the batch in hand has climbed to.
-WHERE, CLIMBED, GATES = range(3)
+WHERE, CLIMBED, GATES, OPEN_GATES = range(4)
 
 
 class Lists(NamedTuple):
@@ -33,21 +34,21 @@ class Lists(NamedTuple):
 class Course(NamedTuple):
     """A hierarchy laid out for one table. The nodes that its targets depend on have a slot each.
 
-    The core's slots come first. A closed core has a `matrix`; an open one has its arcs in `down`.
+    All the core's nodes come first. A closed core has a `matrix`; an open one has its arcs in `down`.
     """
 
     up: Lists  # from each node to lower ones
     down: Lists  # into each slot from lower ones, or from any slot of an open core
     nodes: np.ndarray  # of each slot
-    matrix: np.ndarray  # a row for each core node, with a label for each batch of core slots
-    core_slots: int
+    matrix: np.ndarray  # a row for each core node, with a label for each batch of core nodes
+    core_size: int
     most_rounds: int  # of Bellman-Ford on an open core
     blank: tuple  # the planes of a node without a path
 
 
 class Scratch(NamedTuple):
     climbed: np.ndarray  # room for a label for each node; used from the front
-    indices: np.ndarray  # (3, nodes)
+    indices: np.ndarray  # (4, nodes)
     pending: np.ndarray  # a bit for each node from the last down; all 0 between batches
     row: np.ndarray  # as long as a row of the core's matrix
 
@@ -90,27 +91,42 @@ def _climb(up: Lists, starts: Any, core_size: int, scratch: Scratch, blank: Any)
 
 
 @inline
-def _cross_matrix(
-    matrix: Any, slots: int, gates: int, scratch: Scratch, labels: Any, blank: Any
-) -> None:
-    """For each source, take the least over the rows of the core nodes at which it enters."""
+def _cross_matrix(matrix: Any, gates: int, scratch: Scratch, labels: Any, blank: Any) -> int:
+    """For each source, take the least over the rows of the core nodes at which it enters.
+
+    The nearest gate goes first, and most others are then reached as soon through it. Returns how
+    many rows were read.
+    """
     climbed, indices, _, row = scratch
     batch, width, stride = vec.lanes(labels, REGISTERS), width_of(blank), matrix.shape[1]
-    unreached = vec.greatest(blank)
+    size, extra, work = indices.shape[1], width // batch - 1, 0
     for lane in range(batch):
         for column in range(0, stride, width):
             vec.store(row, column, blank)
-        for gate in indices[GATES, :gates]:
-            entry = vec.item(indices, gate) * width + lane
-            if vec.item(climbed, entry) < unreached:
-                for column in range(0, stride, width):
-                    onward = vec.load(matrix, gate * stride + column, width)
-                    offered = extended(onward, climbed, entry, batch)
-                    vec.store(row, column, better(vec.load(row, column, width), offered))
-        for slot in range(slots):
-            column = slot + (slot & -batch) * (width // batch - 1)
+        source, count = GATES * size, gates
+        while True:
+            left, nearest, least = 0, -1, vec.greatest(blank)
+            for index in range(source, source + count):
+                gate = np.int64(vec.item(indices, index))
+                distance = vec.item(climbed, vec.item(indices, gate) * width + lane)
+                is_open = distance < vec.item(row, gate + (gate & -batch) * extra)
+                is_nearest = is_open & (distance < least)
+                nearest, least = (gate, distance) if is_nearest else (nearest, least)
+                put(indices, OPEN_GATES * size + left, gate)
+                left += int(is_open)
+            if left == 0:
+                break
+            entry = vec.item(indices, nearest) * width + lane
+            for column in range(0, stride, width):
+                onward = vec.load(matrix, nearest * stride + column, width)
+                offered = extended(onward, climbed, entry, batch)
+                vec.store(row, column, better(vec.load(row, column, width), offered))
+            source, count, work = OPEN_GATES * size, left, work + 1
+        for node in range(len(matrix)):
+            column = node + (node & -batch) * extra
             for plane in range(0, width, batch):
-                vec.store(labels, slot * width + plane + lane, vec.load(row, column + plane, 1))
+                put(labels, node * width + plane + lane, vec.item(row, column + plane))
+    return work
 
 
 @inline
@@ -128,9 +144,9 @@ def _pull(into: Lists, labels: np.ndarray, slot: int, label: Any) -> Any:
 def sweep(course: Course, starts: np.ndarray, groups: np.ndarray, scratch: Scratch) -> int:
     """Fill a row of `groups` with the label of every slot, for each batch of the nodes `starts`.
 
-    Returns the arcs that it pulled labels over, on an open core and on the way down.
+    Returns how many labels it relaxed, in the core and on the way down.
     """
-    up, down, nodes, matrix, core_slots, most_rounds, planes = course
+    up, down, nodes, matrix, core_size, most_rounds, planes = course
     climbed, indices = scratch.climbed, scratch.indices
     blank, batch = uniform_label(planes), vec.lanes(groups, REGISTERS)
     width, work = width_of(blank), 0
@@ -138,28 +154,29 @@ def sweep(course: Course, starts: np.ndarray, groups: np.ndarray, scratch: Scrat
         labels = groups[first // batch]
         count, gates = _climb(up, starts[first : first + batch], len(matrix), scratch, blank)
         if len(matrix):
-            _cross_matrix(matrix, core_slots, gates, scratch, labels, blank)
+            rows = _cross_matrix(matrix, gates, scratch, labels, blank)
+            work += rows * core_size // batch
         else:
-            for slot in range(core_slots):
+            for slot in range(core_size):
                 place = vec.item(indices, slot)
                 own = vec.load(climbed, place * width, width) if place >= 0 else blank
                 vec.store(labels, slot * width, own)
             for turn in range(most_rounds):  # Bellman-Ford, to and fro
                 changed = 0
-                for step in range(core_slots):
-                    slot = core_slots - 1 - step if turn & 1 else step
+                for step in range(core_size):
+                    slot = core_size - 1 - step if turn & 1 else step
                     before = vec.load(labels, slot * width, width)
                     after = _pull(down, labels, slot, before)
                     changed |= vec.bits(vec.less(after, before))
                     vec.store(labels, slot * width, after)
-                work += down.offsets[core_slots]
+                work += down.offsets[core_size]
                 if not changed:
                     break
-        for slot in range(core_slots, len(nodes)):
+        for slot in range(core_size, len(nodes)):
             place = vec.item(indices, vec.item(nodes, slot))
             own = vec.load(climbed, place * width, width) if place >= 0 else blank
             vec.store(labels, slot * width, _pull(down, labels, slot, own))
-        work += len(down.others) - down.offsets[core_slots]
+        work += len(down.others) - down.offsets[core_size]
         for node in indices[CLIMBED, :count]:
             indices[WHERE, np.uint32(node)] = -1
     return work
