@@ -2,6 +2,7 @@
 
 import re
 
+from minplus.files.arrow import matches
 from minplus.files.errors import fault, quoted
 from minplus.files.graphs.edges import Edges, edge_weights
 from minplus.files.graphs.records import (
@@ -13,7 +14,6 @@ from minplus.files.graphs.records import (
     records,
 )
 from minplus.files.options import ReadOptions
-from minplus.files.tables.arrow import matches
 
 _PROBLEM_LINE = "'p sp NODES ARCS'"
 

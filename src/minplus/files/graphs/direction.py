@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from minplus.files.arrow import distinct
 from minplus.files.errors import listed, note, quoted
-from minplus.files.tables.arrow import distinct
 from minplus.files.tables.cells import MISSING_WORDS, name_key
 from minplus.files.tables.columns import Table
 from minplus.files.tables.roles import name_words

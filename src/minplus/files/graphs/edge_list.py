@@ -1,14 +1,15 @@
 """A table with one edge per row."""
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
+from minplus.files.arrow import in_threads, strings, to_numpy
 from minplus.files.errors import fault, listed, note
 from minplus.files.graphs.direction import Direction
 from minplus.files.graphs.edge_columns import choose_columns, mostly_numbers, named_ends
 from minplus.files.graphs.edges import EdgeColumns, Edges, edge_weights
 from minplus.files.graphs.node_names import number_nodes
-from minplus.files.tables.arrow import strings, to_numpy
 from minplus.files.tables.cells import Cells, is_word, looks_numeric
 from minplus.files.tables.columns import Table
 from minplus.files.tables.layout import TOP_ROWS, find_header, skip_rows, skip_titles
@@ -36,8 +37,8 @@ def edge_header(cells: Cells, columns: EdgeColumns) -> int | None:
 
 def _count(cells: Cells, columns: list[int], texts: np.ndarray) -> int:
     """How many cells of these columns hold one of the texts."""
-    wanted = strings(texts)
-    return sum(int(to_numpy(pc.is_in(cells.table[i], wanted)).sum()) for i in columns)
+    wanted = strings(texts).cast(pa.string())
+    return sum(in_threads(lambda i: int(to_numpy(pc.is_in(cells.table[i], wanted)).sum()), columns))
 
 
 def edge_table(cells: Cells, columns: EdgeColumns) -> Table:

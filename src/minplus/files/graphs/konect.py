@@ -7,12 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from minplus.files.arrow import strings
 from minplus.files.errors import fault, note
 from minplus.files.graphs.direction import IGNORING
 from minplus.files.graphs.edge_list import read_edge_list
 from minplus.files.graphs.edges import EdgeColumns, Edges
 from minplus.files.options import ReadOptions
-from minplus.files.tables.arrow import strings
 from minplus.files.tables.columns import Table
 from minplus.files.tables.fields import split_fields
 
@@ -38,7 +38,9 @@ def read_konect(text: str, name: str, options: ReadOptions, columns: EdgeColumns
         note(name, "the graph is bipartite, so its nodes are called L1, L2, ... and R1, R2, ...")
         sides = [
             pc.binary_join_element_wise(
-                strings([side])[0], cells.table[i], strings([""], keep_empty=True)[0]
+                strings([side])[0],
+                cells.table[i].cast(pa.large_string()),
+                strings([""], keep_empty=True)[0],
             )
             for i, side in enumerate("LR")
         ]

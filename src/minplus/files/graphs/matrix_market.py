@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from minplus.files.arrow import matches
 from minplus.files.errors import fault, quoted
 from minplus.files.graphs.edges import Edges, edge_weights
 from minplus.files.graphs.records import (
@@ -15,7 +16,6 @@ from minplus.files.graphs.records import (
     records,
 )
 from minplus.files.options import ReadOptions
-from minplus.files.tables.arrow import matches
 
 _BANNER = re.compile(
     r"matrix (coordinate|array) (real|double|(?:unsigned-)?integer|pattern) "

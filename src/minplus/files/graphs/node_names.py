@@ -1,17 +1,18 @@
 """Number the nodes that two columns of text name."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from minplus.files.arrow import distinct, from_numpy, in_threads, matches, strings, to_numpy
 from minplus.files.errors import note, quoted
-from minplus.files.tables.arrow import distinct, from_numpy, matches, strings, to_numpy
 from minplus.files.tables.cells import Cells
-from minplus.graph.ends import number_ends
 from minplus.graph.labels import Labels
+
+_FEW_ROWS = 1 << 17  # below this, loading the compiled table takes longer than it saves
+_INTEGER = r"^-?\d{1,18}$"
 
 
 def number_nodes(ends: Cells) -> tuple[Labels, np.ndarray, np.ndarray]:
@@ -21,38 +22,36 @@ def number_nodes(ends: Cells) -> tuple[Labels, np.ndarray, np.ndarray]:
     """
     if not ends.filled.all():
         raise ends.fault_at(~ends.filled, "should name a node")
-    numbers = [_plain_integers(ends.take_columns([side])) for side in (0, 1)]
-    if numbers[0] is not None and numbers[1] is not None:
-        known, tails, heads = number_ends(*numbers)
-        ids = np.empty(len(known), np.int64)
-        ids[tails], ids[heads] = numbers
-        return Labels.distinct(from_numpy(ids).cast(pa.large_string())), tails, heads
-    codes, names = distinct(ends.flat())
-    codes = codes.reshape(2, -1)
-    first = np.full(len(names), codes.size)
-    np.minimum.at(first, codes[0], np.arange(0, codes.size, 2))
-    np.minimum.at(first, codes[1], np.arange(1, codes.size, 2))
-    order = np.argsort(first)
-    if matches(names[:1], r"^-?\d")[0] and matches(names, r"^-?\d{1,18}$").all():
-        order = order[np.argsort(to_numpy(names.cast(pa.int64()))[order], kind="stable")]
-    names, places = names.take(from_numpy(order)), np.empty(len(order), np.int32)
+    if len(ends) < _FEW_ROWS:
+        codes, names = distinct(ends.flat())
+    else:
+        from minplus.files.graphs.name_table import number_names
+
+        codes, names = number_names(ends.chunked())
+    tails, heads = codes.reshape(2, -1)
+    if matches(names[:1], _INTEGER)[0] and matches(names, _INTEGER).all():
+        numbers = to_numpy(names.cast(pa.int64()))
+        order = np.argsort(numbers)
+        if not np.diff(numbers[order]).all():  # 7 and 007
+            order = np.lexsort((_first_seen(tails, heads, len(names)), numbers))
+    else:
+        order = np.argsort(_first_seen(tails, heads, len(names)))
+        _mention_lookalikes(names.take(from_numpy(order)), ends.name)
+    places = np.empty(len(order), np.int32)
     places[order] = np.arange(len(order))
-    _mention_lookalikes(names, ends.name)
-    return Labels.distinct(names), places[codes[0]], places[codes[1]]
+    return Labels.distinct(names.take(from_numpy(order))), *in_threads(places.take, [tails, heads])
 
 
-def _plain_integers(column: Cells) -> np.ndarray | None:
-    """The numbers, if each has just the spelling that it would be given, unlike 007."""
-    with suppress(pa.ArrowInvalid):
-        if pa.types.is_integer(column.table[0].type):
-            return to_numpy(column.table[0].cast(pa.int64()))
-        if all(map(str.isdecimal, column.sample(0))):
-            texts = column.flat()
-            characters = np.frombuffer(texts.buffers()[2], np.uint8)
-            padded = to_numpy(pc.starts_with(texts, "0")) & (to_numpy(pc.binary_length(texts)) > 1)
-            if ord("0") <= characters.min() and characters.max() <= ord("9") and not padded.any():
-                return to_numpy(texts.cast(pa.int64()))
-    return None
+def _first_seen(tails: np.ndarray, heads: np.ndarray, count: int) -> np.ndarray:
+    """Where each node first appears, with the cells counted row by row."""
+    first = np.full((2, count), 2 * len(tails))
+    in_threads(
+        lambda side: np.minimum.at(
+            first[side], (tails, heads)[side], np.arange(side, 2 * len(tails), 2)
+        ),
+        [0, 1],
+    )
+    return first.min(axis=0)
 
 
 def _mention_lookalikes(labels: Any, name: str) -> None:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from minplus.files.arrow import from_numpy
 from minplus.files.errors import fault, quoted
 from minplus.files.options import ReadOptions
-from minplus.files.tables.arrow import from_numpy
 from minplus.files.tables.cells import Cells, table_of_rows
 from minplus.files.tables.fields import split_fields
 from minplus.files.tables.numbers import parse_numbers

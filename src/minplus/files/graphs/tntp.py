@@ -72,7 +72,10 @@ def read_tntp(text: str, name: str, options: ReadOptions, columns: EdgeColumns) 
         np.ones(len(links), np.int64)
         if weight is None
         else edge_weights(links.take_columns([weight])),
-        {c: edge_weights(links.take_columns([_place(c, titles, name)])) for c in columns.attributes},
+        {
+            c: edge_weights(links.take_columns([_place(c, titles, name)]))
+            for c in columns.attributes
+        },
         "weight" if weight is None else titles[weight],
         zones=np.arange(min(zones, len(numbers))) if zones > 0 else None,
         no_through=numbers < first_through if first_through > 1 else None,

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from minplus.files.tables.arrow import distinct, from_numpy, nulled, strings, to_numpy
+from minplus.files.arrow import distinct, from_numpy, nulled, strings, to_masked
 from minplus.files.tables.formulas import guard
 
 _SHORTEST_EXPONENT = 1e10  # from here on Arrow would spell a whole number as 1e+10
@@ -98,6 +98,6 @@ def csv_fields(column: Any) -> Any:
     """Any column as fields, "" where it is empty."""
     array = as_arrow(column)
     if pa.types.is_integer(array.type) or pa.types.is_floating(array.type):
-        return number_fields(np.ma.MaskedArray(to_numpy(array), to_numpy(array.is_null())))
+        return number_fields(to_masked(array))
     codes, words = distinct(array.cast(pa.large_string()))
     return text_fields([word or "" for word in words.to_pylist()]).take(from_numpy(codes))

@@ -13,10 +13,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from minplus.files.arrow import from_numpy
 from minplus.files.output.atomic import whole_file
 from minplus.files.output.columns import text
 from minplus.files.output.terminal import printable
-from minplus.files.tables.arrow import from_numpy
 
 
 def joined(fields: Any, width: int, delimiter: str) -> Any:

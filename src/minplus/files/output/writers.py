@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from minplus.files.arrow import from_numpy
 from minplus.files.output.atomic import MATRIX_SUFFIXES, TABLE_SUFFIXES, output_format, whole_file
 from minplus.files.output.columns import (
     Coded,
@@ -19,7 +20,6 @@ from minplus.files.output.columns import (
 )
 from minplus.files.output.delimited import delimiter_of, joined, row_writer
 from minplus.files.output.xlsx import check_sheet_size, write_xlsx
-from minplus.files.tables.arrow import from_numpy
 from minplus.runtime.memory import require_memory
 from minplus.runtime.progress import progress_bar
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from minplus.files.arrow import from_numpy, strings, to_numpy
 from minplus.files.errors import FileFormatError, quoted
 from minplus.files.options import ReadOptions
-from minplus.files.tables.arrow import from_numpy, strings, to_numpy
 from minplus.runtime.memory import require_memory
 
 MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "<na>"})
@@ -79,14 +79,17 @@ class Cells:
             return self
         return replace(self.take_rows(slice(1, None)), titles=self.row(0))
 
-    def flat(self) -> Any:
-        """The text of all cells as one Arrow array, column after column."""
+    def chunked(self) -> Any:
+        """The text of all cells, column after column, without a copy."""
         chunks = [chunk for column in self.table.columns for chunk in _as_text(column).chunks]
-        return pa.concat_arrays(chunks or [strings([])])
+        return pa.chunked_array(chunks, pa.string())
+
+    def flat(self) -> Any:
+        return self.chunked().cast(pa.large_string()).combine_chunks()
 
     @cached_property
     def text(self) -> np.ndarray:
-        texts = np.array([text or "" for text in self.flat().to_pylist()], dtype=object)
+        texts = np.array([text or "" for text in self.chunked().to_pylist()], dtype=object)
         return texts.reshape(self.filled.shape, order="F")
 
     def row(self, index: int) -> np.ndarray:
@@ -121,14 +124,16 @@ def table_of_rows(rows: Sequence[Sequence[str]], name: str) -> Any:
     """Rows of any lengths as an Arrow table, whose columns are called 0, 1, ..."""
     width = max(map(len, rows), default=0)
     require_memory(20 * len(rows) * width, f"the {len(rows)} x {width} cells of {name}")
-    return pa.table({str(i): strings(c) for i, c in enumerate(zip_longest(*rows, fillvalue=""))})
+    columns = enumerate(zip_longest(*rows, fillvalue=""))
+    return pa.table({str(i): strings(texts).cast(pa.string()) for i, texts in columns})
 
 
 def _as_text(column: Any) -> Any:
     try:
-        return column if column.type == pa.large_string() else column.cast(pa.large_string())
+        return column if column.type == pa.string() else column.cast(pa.string())
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structs, raw bytes
-        return pa.chunked_array([strings("" if v is None else str(v) for v in column.to_pylist())])
+        texts = strings("" if value is None else str(value) for value in column.to_pylist())
+        return pa.chunked_array([texts.cast(pa.string())])
 
 
 def looks_numeric(text: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from minplus.files.tables.arrow import distinct, matches, strings, to_numpy
+from minplus.files.arrow import distinct, matches, strings, to_numpy
 from minplus.files.tables.cells import MISSING_WORDS, Cells, looks_numeric
 
 _EPOCHS = {

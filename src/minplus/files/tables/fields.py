@@ -10,17 +10,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
+from minplus.files.arrow import in_threads, matches, strings, stripped
 from minplus.files.errors import fault
 from minplus.files.options import ReadOptions
-from minplus.files.tables.arrow import matches, strings, stripped
 from minplus.files.tables.cells import Cells, table_of_rows
 from minplus.runtime.memory import require_memory
 
 _FIRST_BLOCK, _BLOCK = 1 << 14, 1 << 20  # characters; titles make the first one irregular
-_BLOCK_ROWS = 512  # at least, since each column of a block has a cost of its own
+_BLOCK_ROWS = 256  # at least, since each column of a block has a cost of its own
 _BLANK_SEPARATED = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 
-_Block = tuple[Any, np.ndarray, np.ndarray]  # its table, and the lines and widths of its rows
+_Block = tuple[Any, np.ndarray, np.ndarray, int]  # table, rows' lines from 0 and widths, lines
 
 
 def split_fields(
@@ -28,27 +28,33 @@ def split_fields(
 ) -> Cells:
     """The cells of all lines but blank ones. " " is any run of blanks; "" leaves lines whole."""
     require_memory(8 * len(text), f"reading {name}", "save large arrays as .npy")
-    blocks, start, size = [_by_python("", name, delimiter, line)], 0, _FIRST_BLOCK
-    while start < len(text):
-        stop = text.find("\n", start + size) + 1 or len(text)
-        while stop < len(text) and '"' in text[start:stop] and text.count('"', start, stop) % 2:
-            stop = text.find("\n", max(stop, text.find('"', stop))) + 1 or len(text)
-            if stop - start > 4 * size:  # a stray quote, then, and not a field of several lines
-                stop = len(text)
-        part = text[start:stop]
-        blocks.append(_by_arrow(part, delimiter, line) or _by_python(part, name, delimiter, line))
-        start, line = stop, line + part.count("\n")
-        size = max(_BLOCK, _BLOCK_ROWS * len(part) // max(len(blocks[-1][1]), 1))
+    spans = _spans(text)
+    blocks = in_threads(lambda span: _by_arrow(text[span], delimiter), spans)
+    for index, span in enumerate(spans):
+        table, lines, widths, count = blocks[index] or _by_python(text[span], name, delimiter, line)
+        blocks[index], line = (table, lines + line, widths), line + count
     tables, lines, widths = zip(*blocks, strict=True)
     shape = sum(map(len, lines)), max(table.num_columns for table in tables)
     require_memory(9 * shape[0] * shape[1], f"the {shape[0]} x {shape[1]} cells of {name}")
-    table = pa.concat_tables(tables[1:] or tables, promote_options="default")
+    table = pa.concat_tables(tables, promote_options="default")
     return Cells.of(
         name, options, table, np.concatenate(lines), np.concatenate(widths), delimiter=delimiter
     )
 
 
-def _by_arrow(text: str, delimiter: str, line: int) -> _Block | None:
+def _spans(text: str) -> list[slice]:
+    """Blocks of whole lines, cut outside quotes."""
+    rows = text.count("\n", 0, _BLOCK) + 1
+    cuts, size = [0], _FIRST_BLOCK if rows > _BLOCK_ROWS else _BLOCK * _BLOCK_ROWS // rows
+    while (stop := text.find("\n", cuts[-1] + size) + 1) and stop < len(text):
+        if text.find('"', cuts[-1], stop) >= 0 and text.count('"', cuts[-1], stop) % 2:
+            size *= 2
+        else:
+            cuts, size = [*cuts, stop], _BLOCK * max(_BLOCK_ROWS, rows) // rows
+    return list(map(slice, cuts, [*cuts[1:], len(text)]))
+
+
+def _by_arrow(text: str, delimiter: str) -> _Block | None:
     """None unless each line is a row of the same width, with quotes only around whole fields."""
     mark = delimiter or "\x1f"
     if '"' in text:
@@ -62,8 +68,9 @@ def _by_arrow(text: str, delimiter: str, line: int) -> _Block | None:
     controls = np.flatnonzero(data < ord(" "))
     if (data[controls] > ord("\n")).any():
         return None
-    lines = line + np.flatnonzero(np.diff(controls[data[controls] == ord("\n")], prepend=-1) > 1)
-    first = text[:1_000_000].lstrip(" \t\n" if delimiter == " " else "\n").partition("\n")[0]
+    ends = controls[data[controls] == ord("\n")]
+    lines = np.flatnonzero(np.diff(ends, prepend=-1) > 1)
+    first = data[: ends[lines[0]] if len(lines) else 0].tobytes().decode().lstrip("\n")
     names = [str(i) for i in range(len(split_line(first, delimiter)) or 1)]
     try:
         table = arrow_csv.read_csv(
@@ -72,7 +79,7 @@ def _by_arrow(text: str, delimiter: str, line: int) -> _Block | None:
             arrow_csv.ParseOptions(delimiter=mark),
             arrow_csv.ConvertOptions(
                 check_utf8=False,
-                column_types=dict.fromkeys(names, pa.large_string()),
+                column_types=dict.fromkeys(names, pa.string()),
                 null_values=[""],
                 strings_can_be_null=True,
             ),
@@ -83,7 +90,7 @@ def _by_arrow(text: str, delimiter: str, line: int) -> _Block | None:
         table = pa.table(list(map(stripped, table.columns)), names=table.column_names)
     if len(table) != len(lines) or (len(names) == 1 and table[0].null_count):
         return None
-    return table, lines.astype(np.uint32), np.full(len(lines), len(names), np.int32)
+    return table, lines.astype(np.uint32), np.full(len(lines), len(names), np.int32), len(ends)
 
 
 def _single_spaced(data: np.ndarray) -> np.ndarray:
@@ -97,8 +104,13 @@ def _by_python(text: str, name: str, delimiter: str, line: int) -> _Block:
         (n, row) for n, row in _rows(text, name, delimiter, line) if row[1:] or "".join(row).strip()
     ]
     rows = [list(map(str.strip, row)) for _, row in found]
-    lines = np.array([number for number, _ in found], np.uint32)
-    return table_of_rows(rows, name), lines, np.array(list(map(len, rows)), np.int32)
+    lines = np.array([number - line for number, _ in found], np.uint32)
+    return (
+        table_of_rows(rows, name),
+        lines,
+        np.array(list(map(len, rows)), np.int32),
+        text.count("\n"),
+    )
 
 
 def split_line(line: str, delimiter: str) -> list[str]:

@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from minplus.files.arrow import matches
 from minplus.files.errors import fault, note, quoted
 from minplus.files.options import ReadOptions
 from minplus.files.source import Source
-from minplus.files.tables.arrow import matches
 from minplus.files.tables.cells import MISSING_WORDS, Cells, is_word, looks_numeric, name_key
 from minplus.files.tables.delimited import split_cells, without_guards
 from minplus.files.tables.formulas import COMMENT
@@ -60,8 +60,9 @@ def _without_comments(cells: Cells) -> Cells:
 
 def usual_width(cells: Cells) -> int:
     """The commonest number of fields in a row; of equally common ones, that of the lowest row."""
-    counts = np.bincount(cells.widths)
-    return int(cells.widths[counts[cells.widths] == counts.max()][-1])
+    widths = cells.widths[:: 1 + len(cells) // 100_000]
+    counts = np.bincount(widths)
+    return int(widths[counts[widths] == counts.max()][-1])
 
 
 def find_header(cells: Cells, *groups: Collection[str]) -> int | None:
@@ -86,16 +87,16 @@ def skip_titles(cells: Cells, *, quietly: bool = False) -> Cells:
     """Drop opening rows that start with a word and do not have the shape of the table's rows."""
     if not cells.options.detects_layout:
         return cells
-    width, top = usual_width(cells), cells.take_rows(slice(TOP_ROWS)).text
+    width, top = usual_width(cells), cells.take_rows(slice(TOP_ROWS))
     margin = int(np.argmax(cells.filled[:TOP_ROWS].any(axis=0)))
     count = 0
-    for index, row in enumerate(top[:-1]):
+    for index, row in enumerate(map(top.row, range(len(top) - 1))):
         filled = np.flatnonzero(row != "")
         if len(filled) == 0:
             count += 0 < count == index
             continue
         first = row[filled[0]]
-        if _groups_columns(row, top[index + 1, margin:width], top[-1]):
+        if len(filled) < width - margin - 1 and _groups_columns(top, index, slice(margin, width)):
             count = index + 1
             break
         if filled[0] != margin or not is_word(first):
@@ -111,14 +112,10 @@ def skip_titles(cells: Cells, *, quietly: bool = False) -> Cells:
     return cells.take_rows(slice(count, None)) if quietly else skip_rows(cells, count)
 
 
-def _groups_columns(row: np.ndarray, below: np.ndarray, last: np.ndarray) -> bool:
-    """Whether `row` holds a few names that span the columns of a header just below."""
-    names = list(filter(None, row))
-    return (
-        len(names) < len(below) - 1
-        and all(map(is_word, [*names, *below[1:]]))
-        and any(map(looks_numeric, last))
-    )
+def _groups_columns(top: Cells, index: int, span: slice) -> bool:
+    """Whether the few names in a row span the columns of a header just below."""
+    names = [*filter(None, top.row(index)), *top.row(index + 1)[span][1:]]
+    return all(map(is_word, names)) and any(map(looks_numeric, top.row(-1)))
 
 
 def _table_starts_at(cells: Cells, index: int, width: int) -> bool:

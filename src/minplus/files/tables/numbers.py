@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from minplus.files.tables.arrow import distinct, from_numpy, matches, nulled, strings, to_numpy
+from minplus.files.arrow import in_threads, nulled, strings, to_masked
 from minplus.files.tables.cells import MISSING_WORDS, Cells
 
 _GAP = "['\u2019 \xa0\u202f\u2009]"
@@ -18,7 +18,6 @@ _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞)", re.IGNORECASE)
 _NEGATIVE = re.compile(r"\((\d.*)\)|(\d.*)-")
 _ASCII_MARKS = str.maketrans("−－＋．", "--+.")
 _OTHER_MARK = {".": ",", ",": "."}
-_PLAIN = r"^-?\d{{1,15}}(?:[{}]\d*)?(?:[eE][+-]?\d\d?)?$"  # what Arrow can be left to read
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:(?:[{other}]\d{{3}})+|(?:{_GAP}\d{{3}})+))"
@@ -26,6 +25,8 @@ _NUMBER = {
     )
     for mark, other in _OTHER_MARK.items()
 }
+_PIECE = 1 << 16  # cells that are converted together
+_FLOAT_EXACT = 2**53
 
 
 def parse_numbers(
@@ -38,106 +39,108 @@ def parse_numbers(
     """
     if "" not in missing and not cells.filled.all():
         raise cells.fault_at(~cells.filled, "is not a number")
-    numbers = _stored(cells, absent)
-    if numbers is None:
-        texts = cells.flat()
-        numbers = _as_programs_write(texts, cells, absent)
-    if numbers is None:
-        numbers = _as_people_write(texts, cells, missing, absent)
-    values = np.require(to_numpy(numbers), requirements="W")
-    mask = to_numpy(numbers.is_null()).copy()
+    parts = _stored(cells, absent) or _parsed(cells, missing, absent)
+    kinds = {part.dtype.name for part in parts}
+    dtype = np.dtype(kinds.pop() if kinds in ({"bool"}, {"float32"}) else np.int64)
+    if any(
+        p.dtype.kind == "f" or (p.dtype == object and float in map(type, p.data)) for p in parts
+    ):
+        dtype = dtype if dtype.kind == "f" else np.dtype(np.float64)
+    for part in (part.data for part in parts if part.dtype.kind in "iuO" and part.dtype != dtype):
+        for index in np.flatnonzero((part > _FLOAT_EXACT) | (part < -_FLOAT_EXACT)):
+            _require_exact(part[index : index + 1].item(), dtype, cells)
+    values = np.concatenate([part.data for part in parts], dtype=dtype, casting="unsafe")
+    mask = np.concatenate(list(map(np.ma.getmaskarray, parts)))
     return np.ma.MaskedArray(values, mask).reshape(cells.filled.shape[::-1]).T
 
 
-def _stored(cells: Cells, absent: float | None) -> Any:
-    """Typed columns in a type that holds them all; None if any cell needs a closer look."""
-    kinds = set(cells.table.schema.types)
-    if not kinds or not all(
-        pa.types.is_integer(k) or pa.types.is_floating(k) or k == pa.bool_() for k in kinds
-    ):
-        return None
-    dtype = np.result_type(*(kind.to_pandas_dtype() for kind in kinds))
-    common = {"f": pa.float64() if dtype.itemsize == 8 else pa.float32(), "b": pa.bool_()}.get(
-        dtype.kind, pa.int64()
-    )
-    with suppress(pa.ArrowInvalid):  # an integer would be rounded
-        numbers = pa.concat_arrays([c.cast(common).combine_chunks() for c in cells.table.columns])
-        values = to_numpy(numbers)
-        if not (np.isnan(values) | (absent is not None and values == -absent)).any():
-            return numbers if absent is None else nulled(numbers, from_numpy(values == absent))
-    return None
+def _require_exact(number: int | float, dtype: np.dtype, cells: Cells) -> None:
+    if (-(2**63) <= number < 2**63) if dtype.kind == "i" else float(number) == number:
+        return
+    digits = np.vectorize(lambda text: re.sub(r"\D", "", text).lstrip("0") == str(abs(number)))
+    rounded = "would be rounded, since other cells need floating point"
+    cause = "does not fit in a 64-bit integer" if dtype.kind == "i" else rounded
+    raise cells.fault_at(digits(cells.text), cause)
 
 
-def _as_programs_write(texts: Any, cells: Cells, absent: float | None) -> Any:
-    """The quick way, for numbers that leave no doubt; None if any needs a closer look."""
-    characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
-    letters = np.count_nonzero(characters > ord("9"))
-    if absent is not None and letters:
-        endless = pc.equal(texts, strings([str(absent)])[0])
-        texts, letters = nulled(texts, endless), letters - len("inf") * endless.true_count
-    dotted = (characters == ord(".")).any()
-    if (characters == ord(",")).any() or (dotted and _decimal_hint(cells) != "."):
-        return None
-    with suppress(pa.ArrowInvalid):
-        if not dotted and not letters:
-            return texts.cast(pa.int64())
-        numbers = texts.cast(pa.float64())
-        values = to_numpy(numbers)
-        return numbers if max(-values.min(), values.max()) < 2**53 else None
-    return None
+def _stored(cells: Cells, absent: float | None) -> list[np.ma.MaskedArray]:
+    """The columns, if all are typed as numbers and hold none that has to be looked into."""
+    tests = pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean
+    if not all(any(test(kind) for test in tests) for kind in set(cells.table.schema.types)):
+        return []
+    parts = list(map(to_masked, cells.table.columns))
+    if any((np.isnan(part.data) | (part.data == -(absent or np.nan))).any() for part in parts):
+        return []
+    return [np.ma.masked_where(part.data == (absent or np.nan), part) for part in parts]
 
 
-def _as_people_write(texts: Any, cells: Cells, missing: Collection[str], absent: Any) -> Any:
-    """Python respells each different text that is not plain, and Arrow reads the result."""
-    typed = np.zeros(len(texts), bool) if cells.typed is None else cells.typed.ravel("F")
-    decimal = _decimal_mark(texts.filter(from_numpy(~typed)), cells)
-    odd = cells.filled.ravel("F") & ~matches(texts, _PLAIN.format(decimal))
-    codes, words = distinct(texts.filter(from_numpy(odd & ~typed)))
-    spelled = [_plain(word, decimal, cells, missing, absent) for word in words.to_pylist()]
-    plain = pc.replace_substring(texts, ",", ".")
-    plain = pc.replace_with_mask(
-        plain, from_numpy(odd & ~typed), strings(spelled).take(from_numpy(codes))
-    )
-    stored = [
-        _plain(text, ".", cells, missing, absent)
-        for text in texts.filter(from_numpy(odd & typed)).to_pylist()
-    ]
-    plain = pc.replace_with_mask(plain, from_numpy(odd & typed), strings(stored))
-    whole = not matches(plain, "[^-0-9]").any()
-    for place in np.flatnonzero(matches(plain, r"^-?\d{16,}$")):
-        number = int(plain[place].as_py())
-        if whole and not -(2**63) <= number < 2**63:
-            raise cells.fault_at(texts[place].as_py(), "does not fit in a 64-bit integer")
-        if not whole and float(number) != number:
-            cause = "would be rounded, since other cells need floating point"
-            raise cells.fault_at(texts[place].as_py(), cause)
-    return plain.cast(pa.int64() if whole else pa.float64())
-
-
-def _decimal_hint(cells: Cells) -> str | None:
-    """Semicolons come from the countries where 1.234 may be a thousand and more."""
-    return cells.options.decimal or (None if cells.delimiter == ";" else ".")
-
-
-def _decimal_mark(texts: Any, cells: Cells) -> str:
-    hint, either = _decimal_hint(cells), ""
-    if cells.options.decimal or (hint and not matches(texts, r",|\..*\.").any()):
-        return str(hint)
-    for text in map(str, texts.drop_null()):
-        fitting = [
-            m for m in ".," if ("," in text or "." in text) and _NUMBER[m].fullmatch(_signed(text))
-        ]
-        if len(fitting) == 1:
-            return fitting[0]
-        if fitting and ("," in text or hint is None):
-            either = either or text
-    if either:
+def _parsed(
+    cells: Cells, missing: Collection[str], absent: float | None
+) -> list[np.ma.MaskedArray]:
+    """Arrow reads each piece that it can, and Python the others."""
+    texts = cells.chunked()
+    typed = np.broadcast_to(False if cells.typed is None else cells.typed.ravel("F"), len(texts))
+    spans = [slice(start, start + _PIECE) for start in range(0, len(texts) or 1, _PIECE)]
+    # Semicolons come from the countries where 1.234 may be a thousand and more.
+    hint = None if cells.delimiter == ";" else "."
+    guess = cells.options.decimal or _shown_mark(texts[:100], typed)[0] or hint
+    gaps = [str(absent)] * bool(absent) + [w for w in ("NA", "NaN", "nan") if w.lower() in missing]
+    parts = in_threads(lambda span: _by_arrow(texts[span], guess, gaps), spans)
+    if all(part is not None for part in parts):
+        return parts
+    decimal, either = (guess, []) if cells.options.decimal else _shown_mark(texts, typed)
+    if not decimal and (text := next((t for t in either if "," in t or not hint), "")):
         raise cells.fault_at(
-            either,
-            f"may mean {re.sub('[.,]', '', either)} or {either.replace(',', '.')} with a fraction; "
+            text,
+            f"may mean {re.sub('[.,]', '', text)} or {text.replace(',', '.')} with a fraction; "
             "name the decimal mark with --decimal . or --decimal ,",
         )
-    return "."
+    for index, span in enumerate(spans):
+        if parts[index] is None or guess not in (None, decimal or "."):
+            marks = np.where(typed[span], ".", decimal or ".").tolist()
+            pairs = list(zip(texts[span].to_pylist(), marks, strict=True))
+            known = {p: p[0] and _number(*p, cells, missing, absent) for p in dict.fromkeys(pairs)}
+            numbers = np.array([known[pair] for pair in pairs], dtype=object)
+            mask = np.array([number is None for number in numbers], dtype=bool)
+            parts[index] = np.ma.MaskedArray(np.where(mask, 0, numbers), mask)
+    return parts
+
+
+def _by_arrow(piece: Any, decimal: str | None, gaps: list[str]) -> np.ma.MaskedArray | None:
+    """Numbers as programs write them; None if any needs a closer look."""
+    texts = pa.concat_arrays(piece.chunks or [strings([])])
+    characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+    if gaps and characters.max(initial=0) > ord("9"):
+        texts = nulled(texts, pc.is_in(texts, strings(gaps).cast(texts.type)))
+        lettered = np.frombuffer(texts.drop_null().buffers()[2] or b"", np.uint8)
+        characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+    else:
+        lettered = characters
+    marks = {mark for mark in ".," if (characters == ord(mark)).any()}
+    if marks - {decimal}:
+        return None
+    if "," in marks:
+        dotted = pa.py_buffer(characters + (characters == ord(",")) * np.uint8(ord(".") - ord(",")))
+        texts = pa.Array.from_buffers(texts.type, len(texts), [*texts.buffers()[:2], dotted])
+    with suppress(pa.ArrowInvalid):
+        if not marks and lettered.max(initial=0) <= ord("9"):
+            return to_masked(texts.cast(pa.int64()))
+        numbers = to_masked(texts.cast(pa.float64()))
+        return numbers if np.abs(numbers.data).max() < _FLOAT_EXACT else None
+    return None
+
+
+def _shown_mark(texts: Any, typed: np.ndarray) -> tuple[str | None, list[str]]:
+    """The decimal mark that the first telling text shows, and the doubtful texts before it."""
+    either = []
+    every = (text for chunk in texts.chunks for text in chunk.to_pylist())
+    for text, is_typed in zip(every, typed, strict=False):
+        if text and ("," in text or "." in text) and not is_typed:
+            fitting = [mark for mark in ".," if _NUMBER[mark].fullmatch(_signed(text))]
+            if len(fitting) == 1:
+                return fitting[0], either
+            either += [text] * bool(fitting)
+    return None, either
 
 
 def _signed(text: str) -> str:
@@ -147,22 +150,21 @@ def _signed(text: str) -> str:
     return f"-{negative[1] or negative[2]}" if negative else text
 
 
-def _plain(text: str, decimal: str, cells: Cells, missing: Collection[str], absent: Any) -> str:
-    """The number as Python spells it, or "" for none."""
-    number = _signed(text)
-    if _NUMBER[decimal].fullmatch(number):
-        number = re.sub(f"[{_OTHER_MARK[decimal]}]|{_GAP}", "", number).replace(",", ".")
-        if math.isinf(float(number)) or len(number) > 1000:
+def _number(text: str, decimal: str, cells: Cells, missing: Collection[str], absent: Any) -> Any:
+    plain = _signed(text)
+    if _NUMBER[decimal].fullmatch(plain):
+        plain = re.sub(f"[{_OTHER_MARK[decimal]}]|{_GAP}", "", plain).replace(",", ".")
+        if math.isinf(float(plain)) or len(plain) > 1000:
             raise cells.fault_at(text, "is too large for a 64-bit number")
-        return str(int(number) if re.fullmatch(r"[+-]?\d+", number) else float(number))
-    if infinite := _INFINITY.fullmatch(number):
+        return int(plain) if plain.lstrip("+-").isdecimal() else float(plain)
+    if infinite := _INFINITY.fullmatch(plain):
         value = float(infinite[1] + "inf")
         if -value == absent:
             raise cells.fault_at(text, f"is not allowed; an absent entry is {absent}")
-        return "" if value == absent else str(value)
+        return None if value == absent else value
     if text.lower() in missing:
-        return ""
-    if _NUMBER[_OTHER_MARK[decimal]].fullmatch(number):
+        return None
+    if _NUMBER[_OTHER_MARK[decimal]].fullmatch(plain):
         raise cells.fault_at(text, f"does not fit the decimal mark {decimal!r} used here")
     advice = absent is not None and text.lower() in MISSING_WORDS
     raise cells.fault_at(text, "is not a number" + f"; write {absent} for an absent entry" * advice)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from minplus.files.arrow import distinct, from_numpy, matches, strings, stripped
 from minplus.files.errors import parsing_as
 from minplus.files.options import ReadOptions
 from minplus.files.source import Source
-from minplus.files.tables.arrow import distinct, from_numpy, matches, strings, stripped
 from minplus.files.tables.cells import Cells
 from minplus.files.text import composed
 from minplus.runtime.memory import require_memory

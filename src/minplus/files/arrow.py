@@ -1,11 +1,13 @@
 """To and from Arrow arrays. PyArrow's own converters would import pandas, which takes 0.4 s."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from minplus.runtime.threads import run_tasks, thread_count
 
 
 def _bits(flags: np.ndarray) -> Any:
@@ -39,6 +41,21 @@ def to_numpy(array: Any) -> np.ndarray:
         array.buffers()[1] or b"", dtype, len(array), array.offset * dtype.itemsize
     )
     return np.where(to_numpy(array.is_valid()), values, 0) if array.null_count else values
+
+
+def to_masked(array: Any) -> np.ma.MaskedArray:
+    return np.ma.MaskedArray(to_numpy(array), array.null_count and to_numpy(array.is_null()))
+
+
+def in_threads(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    """`work` of each item; Arrow and NumPy release the GIL."""
+    results: list[Any] = [None] * len(items)
+
+    def task(index: int, worker: int) -> None:
+        results[index] = work(items[index])
+
+    run_tasks(task, len(items), thread_count(None))
+    return results
 
 
 def nulled(array: Any, where: Any) -> Any:
