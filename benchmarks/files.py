@@ -45,7 +45,9 @@ def save_edges(path, kind, count):
     settings = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
     pyarrow.csv.write_csv(pa.table([*ends, weights], ["a", "b", "c"]), buffer, settings)
     content = b"source,target,weight\n" + buffer.getvalue().to_pybytes()
-    path.write_bytes(content.translate(bytes.maketrans(b",.", b";,")) if "semi" in kind else content)
+    path.write_bytes(
+        content.translate(bytes.maketrans(b",.", b";,")) if "semi" in kind else content
+    )
     return path
 
 

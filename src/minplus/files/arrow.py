@@ -44,7 +44,9 @@ def to_numpy(array: Any) -> np.ndarray:
 
 
 def to_masked(array: Any) -> np.ma.MaskedArray:
-    return np.ma.MaskedArray(to_numpy(array), array.null_count and to_numpy(array.is_null()))
+    return np.ma.MaskedArray(
+        to_numpy(array), to_numpy(array.is_null()) if array.null_count else np.ma.nomask
+    )
 
 
 def in_threads(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:

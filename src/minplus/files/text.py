@@ -1,11 +1,14 @@
 """The one place where bytes become text."""
 
 import codecs
+import mmap
 import re
 import unicodedata
+from contextlib import suppress
 
 from minplus.files.errors import fault, note
 from minplus.files.source import Source
+from minplus.runtime.memory import require_memory
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = [
@@ -16,6 +19,7 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _WESTERN_SYMBOLS = "\xa0€£§©®°±²³µ·ªº«»¿¡\u2018\u2019“”„\u2013—…šŠžŽœŒ"
+_LARGE = 1 << 20  # bytes
 _ENCODING_ADVICE = "name its encoding with --encoding (cp1252, cp1250, cp1251, gbk, cp932, ...)"
 
 
@@ -23,7 +27,9 @@ def read_text(source: Source, encoding: str | None = None) -> str:
     """The text of `source`, with "\\n" line ends and composed accents."""
     if source.kind != "text":
         raise fault(source.name, f"expected text here, but the format is {source.kind}")
-    text = _decode(source.read(), source.name, encoding)
+    text = (encoding is None and _plain_utf8(source)) or _decode(
+        source.read(), source.name, encoding
+    )
     # Marks also turn up inside files that were joined; Ctrl-Z ends files from DOS.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\r" in text:
@@ -38,6 +44,20 @@ def read_text(source: Source, encoding: str | None = None) -> str:
 def composed(text: str) -> str:
     """The usual form of accents, so that a label typed on macOS equals one typed elsewhere."""
     return unicodedata.normalize("NFC", text)
+
+
+def _plain_utf8(source: Source) -> str:
+    """The text of a large file, decoded in place; "" if that is not all there is to it."""
+    if isinstance(source.content, bytes) or source.size < _LARGE or b"\0" in source.head():
+        return ""
+    require_memory(2 * source.size, f"reading {source.name}")
+    with (
+        suppress(ValueError, OSError),
+        source.open() as file,
+        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped,
+    ):
+        return str(mapped, "utf-8")
+    return ""
 
 
 def _decode(data: bytes, name: str, encoding: str | None) -> str:

@@ -27,8 +27,14 @@ def edge_header(cells: Cells, columns: EdgeColumns) -> int | None:
     for index in range(len(top)):
         row = top.row(index)
         # Nodes, too, may be called u and v, or start and end.
-        if (ends := named_ends(row)) and _count(cells, list(ends), row[list(ends)]) == 2:
-            return index
+        if ends := named_ends(row):
+            above_numbers = any(
+                is_word(row[i]) and mostly_numbers(cells, i) for i in range(len(row))
+            )
+            if (above_numbers and len(cells) > TOP_ROWS) or _count(
+                cells, list(ends), row[list(ends)]
+            ) == 2:
+                return index
         full = all(row[:3]) and cells.widths[index] == cells.widths[-1]
         if full and any(map(looks_numeric, row)) and not row[0].endswith(":"):
             break  # the data has begun

@@ -46,7 +46,10 @@ def read_konect(text: str, name: str, options: ReadOptions, columns: EdgeColumns
         ]
         cells = replace(
             cells,
-            table=pa.table([*sides, *cells.table.columns[2:]], names=cells.table.column_names),
+            table=pa.table(
+                [*(side.cast(pa.string()) for side in sides), *cells.table.columns[2:]],
+                names=cells.table.column_names,
+            ),
         )
     cells = Table.from_cells(cells, header=False).cells.take_columns(slice(4))
     titles = np.array(_KONECT_COLUMNS[: len(cells.columns)], dtype=object)

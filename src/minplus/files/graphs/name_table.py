@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from minplus.runtime import vector as vec
 from minplus.runtime.arrays import read_only
 from minplus.runtime.jit import inline, kernel
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _SHORT = 7  # bytes of a name that fit in its key beside their count
+_AHEAD = 24  # names whose slots are on their way from memory
 _BATCH = 1 << 15  # rows
 
 
@@ -37,6 +39,11 @@ def _key(text: np.ndarray, start: int, stop: int) -> np.uint64:
     return key | np.uint64(1 << 63)
 
 
+@inline
+def _hash(key: np.uint64) -> np.uint64:
+    return (key ^ key >> np.uint64(29)) * _MIX >> np.uint64(32)
+
+
 @kernel
 def _find_keys(offsets: np.ndarray, text: np.ndarray, keys: np.ndarray) -> None:
     for row in range(len(keys)):
@@ -60,7 +67,8 @@ def _number(
     last = np.uint64(len(slots) - 1)
     for row in range(len(keys)):
         key, start, length = keys[row], offsets[row], offsets[row + 1] - offsets[row]
-        slot = (key ^ key >> np.uint64(29)) * _MIX >> np.uint64(32) & last
+        vec.prefetch(slots, 2 * np.int64(_hash(keys[min(row + _AHEAD, len(keys) - 1)]) & last))
+        slot = _hash(key) & last
         while slots[slot, 0]:
             if slots[slot, 0] == key:
                 same = length <= _SHORT
@@ -89,9 +97,9 @@ def number_names(names: Any) -> tuple[np.ndarray, Any]:
         _Table(np.zeros((1, 2), np.uint64), np.zeros(1, np.int64), np.zeros(0, np.uint8)),
         0,
     )
-    done = 0
+    done, offset_type = 0, np.int32 if names.type == pa.string() else np.int64
     for chunk in names.chunks:
-        bounds = np.frombuffer(chunk.buffers()[1] or b"", np.int32)[chunk.offset :][
+        bounds = np.frombuffer(chunk.buffers()[1] or b"", offset_type)[chunk.offset :][
             : len(chunk) + 1
         ]
         text = np.frombuffer(chunk.buffers()[2] or b"", np.uint8)
@@ -101,7 +109,7 @@ def number_names(names: Any) -> tuple[np.ndarray, Any]:
             table = _with_room(table, count, rows, int(offsets[-1] - offsets[0]))
             count = _add(table, count, offsets, text, codes[done : done + rows])
             done += rows
-    buffers = [None, pa.py_buffer(table.starts), pa.py_buffer(table.text)]
+    buffers = [None, pa.py_buffer(table.starts), pa.py_buffer(table.text[: table.starts[count]])]
     return codes, pa.Array.from_buffers(pa.large_string(), count, buffers)
 
 

@@ -22,47 +22,49 @@ def number_nodes(ends: Cells) -> tuple[Labels, np.ndarray, np.ndarray]:
     """
     if not ends.filled.all():
         raise ends.fault_at(~ends.filled, "should name a node")
-    if len(ends) < _FEW_ROWS:
-        codes, names = distinct(ends.flat())
-    else:
-        from minplus.files.graphs.name_table import number_names
+    number: Any = _by_arrow
+    if len(ends) >= _FEW_ROWS:
+        from minplus.files.graphs.name_table import number_names as number
 
-        codes, names = number_names(ends.chunked())
-    tails, heads = codes.reshape(2, -1)
-    if matches(names[:1], _INTEGER)[0] and matches(names, _INTEGER).all():
-        numbers = to_numpy(names.cast(pa.int64()))
-        order = np.argsort(numbers)
-        if not np.diff(numbers[order]).all():  # 7 and 007
-            order = np.lexsort((_first_seen(tails, heads, len(names)), numbers))
-    else:
-        order = np.argsort(_first_seen(tails, heads, len(names)))
-        _mention_lookalikes(names.take(from_numpy(order)), ends.name)
+    def numbered(side: int) -> tuple[np.ndarray, Any, np.ndarray]:
+        """A column's codes and names, and the cell, counted row by row, where each first is."""
+        codes, names = number(ends.take_columns([side]).chunked())
+        rows = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(names), dtype=np.int32))
+        return codes, names, 2 * rows + side
+
+    codes, sides, firsts = zip(*in_threads(numbered, [0, 1]), strict=True)
+    order = np.argsort(np.concatenate(firsts), kind="stable")
     places = np.empty(len(order), np.int32)
-    places[order] = np.arange(len(order))
-    return Labels.distinct(names.take(from_numpy(order))), *in_threads(places.take, [tails, heads])
-
-
-def _first_seen(tails: np.ndarray, heads: np.ndarray, count: int) -> np.ndarray:
-    """Where each node first appears, with the cells counted row by row."""
-    first = np.full((2, count), 2 * len(tails))
-    in_threads(
-        lambda side: np.minimum.at(
-            first[side], (tails, heads)[side], np.arange(side, 2 * len(tails), 2)
-        ),
-        [0, 1],
+    places[order], names = number(
+        pa.chunked_array([pa.concat_arrays(sides).take(from_numpy(order))])
     )
-    return first.min(axis=0)
+    if matches(names[:1], _INTEGER)[0] and matches(names, _INTEGER).all():
+        order = np.argsort(to_numpy(names.cast(pa.int64())), kind="stable")
+        ranks = np.empty(len(order), np.int32)
+        ranks[order] = np.arange(len(order))
+        names, places = names.take(from_numpy(order)), ranks[places]
+    else:
+        _mention_lookalikes(names, ends.name)
+    tails, heads = in_threads(lambda side: places[side * len(sides[0]) :][codes[side]], [0, 1])
+    return Labels.distinct(names), tails, heads
+
+
+def _by_arrow(names: Any) -> tuple[np.ndarray, Any]:
+    return distinct(names.cast(pa.large_string()).combine_chunks())
 
 
 def _mention_lookalikes(labels: Any, name: str) -> None:
     """Bern and BERN, or 7 and 7.0, stay two nodes, but one may be a slip for the other."""
-    keys = labels
-    if not to_numpy(pc.string_is_ascii(keys)).all():
-        keys = pc.replace_substring(pc.utf8_normalize(keys, "NFKC"), "ß", "ss")
-    keys = pc.utf8_lower(keys)
-    if matches(keys, r"\.0?$|\s\s|[\t\n]").any():
+    keys, characters = labels, labels.buffers()[2].to_pybytes()
+    if characters.isascii():
+        keys = pc.ascii_lower(keys)
+    else:
+        keys = pc.replace_substring(pc.utf8_lower(pc.utf8_normalize(keys, "NFKC")), "ß", "ss")
+    if any(mark in characters for mark in (b".", b"  ", b"\t", b"\n")):
         keys = pc.replace_substring_regex(keys, r"\.*(\.0)?$", "", max_replacements=1)
         keys = pc.binary_join(pc.utf8_split_whitespace(keys), strings([" "])[0])
+    if keys.equals(labels):
+        return
     codes = distinct(keys)[0]
     if (repeats := codes != np.arange(len(codes))).any():
         pair = (quoted(labels[int(i)].as_py()) for i in (codes[repeats.argmax()], repeats.argmax()))

@@ -54,18 +54,21 @@ class Cells:
         return len(self.lines)
 
     def take_rows(self, rows: Any) -> "Cells":
-        """A slice of the rows, or those that a mask or a list of positions picks."""
-        if isinstance(rows, slice):
-            span = range(len(self))[rows]
-            table = self.table.slice(span.start, len(span))
-        elif (rows := np.asarray(rows)).dtype == bool and rows.all():
+        """A slice of the rows, or those that a mask or an array of positions picks."""
+        span = range(len(self))[rows] if isinstance(rows, slice) else None
+        if span == range(len(self)) or (span is None and rows.dtype == bool and rows.all()):
             return self
-        else:
+        if span is None:
             table = self.table.take(from_numpy(np.arange(len(self))[rows]))
+        else:
+            table = self.table.slice(span.start, len(span))
         return self._part(table, rows, lines=self.lines[rows], widths=self.widths[rows])
 
     def take_columns(self, columns: Any) -> "Cells":
-        table = self.table.select(np.arange(len(self.columns))[columns].tolist())
+        picked = np.arange(len(self.columns))[columns].tolist()
+        table = (
+            self.table if picked == list(range(len(self.columns))) else self.table.select(picked)
+        )
         titles = None if self.titles is None else self.titles[columns]
         return self._part(table, np.s_[:, columns], columns=self.columns[columns], titles=titles)
 
@@ -81,8 +84,8 @@ class Cells:
 
     def chunked(self) -> Any:
         """The text of all cells, column after column, without a copy."""
-        chunks = [chunk for column in self.table.columns for chunk in _as_text(column).chunks]
-        return pa.chunked_array(chunks, pa.string())
+        columns = self.table.columns if self.delimiter else map(_as_text, self.table.columns)
+        return pa.chunked_array([chunk for c in columns for chunk in c.chunks], pa.string())
 
     def flat(self) -> Any:
         return self.chunked().cast(pa.large_string()).combine_chunks()
@@ -93,15 +96,19 @@ class Cells:
         return texts.reshape(self.filled.shape, order="F")
 
     def row(self, index: int) -> np.ndarray:
-        return self.take_rows(slice(index, index + 1 or None)).text[0]
+        return self.take_rows(slice(index, index + 1 or None)).text[0] if index else self._first_row
+
+    @cached_property
+    def _first_row(self) -> np.ndarray:
+        return self.take_rows(slice(1)).text[0]
 
     def column(self, index: int) -> np.ndarray:
         return self.take_columns([index]).text[:, 0]
 
     def sample(self, index: int) -> list[str]:
         """The filled cells among a few hundred from all along a column."""
-        rows = np.arange(0, len(self), max(1, len(self) // 200))
-        return list(filter(None, self.take_columns([index]).take_rows(rows).text[:, 0]))
+        column, rows = self.table[index], range(0, len(self), max(1, len(self) // 200))
+        return [str(column[row]) for row in rows if self.filled[row, index]]
 
     def fault(self, index: int, cause: str) -> FileFormatError:
         """The error for the cell at `index`, counted row by row."""
@@ -130,7 +137,7 @@ def table_of_rows(rows: Sequence[Sequence[str]], name: str) -> Any:
 
 def _as_text(column: Any) -> Any:
     try:
-        return column if column.type == pa.string() else column.cast(pa.string())
+        return column.cast(pa.string())
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structs, raw bytes
         texts = strings("" if value is None else str(value) for value in column.to_pylist())
         return pa.chunked_array([texts.cast(pa.string())])

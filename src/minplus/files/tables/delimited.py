@@ -65,6 +65,7 @@ def _sniff(text: str, name: str, wanted: Collection[str]) -> str:
     sample = [line[:100_000] for line in islice(filled, _SAMPLE_LINES)]
     if not sample:
         return ","
+    del sample[10 + 100_000 // len(sample[-1]) :]  # few of a wide matrix's lines are enough
     if len(wanted) == 1 and _heads_lone_column(sample, next(iter(wanted))):
         return ""
     shapes = {mark: _usual_width(sample, mark) for mark in _DELIMITERS}

@@ -143,7 +143,11 @@ def refuse_units_and_totals(body: Cells) -> None:
     """Such rows would count as data, but so may a label "Total": the user has to say which."""
     if not body.options.detects_layout or len(body) < 3:
         return
-    for row, kind, found in ((0, "units", _has_units(body)), (-1, "totals", _has_totals(body))):
+    left = body.take_columns(slice(TOP_ROWS))
+    for row, kind, found in (
+        (0, "units", _has_units(left)),
+        (-1, "totals", _has_totals(left, body)),
+    ):
         if found:
             line = int(body.lines[row])
             cause = (
@@ -168,14 +172,14 @@ def _has_units(body: Cells) -> bool:
     )
 
 
-def _has_totals(body: Cells) -> bool:
-    label, *rest = [text for text in body.row(-1) if text] or [""]
+def _has_totals(left: Cells, body: Cells) -> bool:
+    label, *rest = [text for text in left.row(-1) if text] or [""]
     titles = [""] if body.titles is None else list(body.titles)
     return (
         _TOTAL.fullmatch(label) is not None
         and len(body.columns) > 1
         and all(map(looks_numeric, rest))
-        and matches(body.flat(), f"^{label}$").sum() == 1
+        and matches(left.chunked(), f"^{label}$").sum() == 1
         # It is a node if it also heads a column, and not one of totals.
         and label not in titles[:-1]
         and (titles[-1], body.row(-1)[-1]) != (label, "0")

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from minplus.files.arrow import strings
 from minplus.files.errors import fault, listed, note
 from minplus.files.tables.cells import Cells, is_word, name_key
 from minplus.files.tables.layout import (
@@ -63,7 +66,7 @@ def matrix_of_cells(cells: Cells, *, missing: Collection[str], absent: float | N
     if (
         "na" not in missing
         and (values.mask & body.filled).any()
-        and "NA" in body.flat().unique().to_pylist()
+        and pc.index(body.chunked(), strings(["NA"]).cast(pa.string())[0]).as_py() >= 0
     ):
         note(body.name, "a cell that holds NA is read as absent, like an empty one")
     return Matrix(values if values.mask.any() else values.data, rows or None, columns)
@@ -130,8 +133,8 @@ def mostly_words(texts: Sequence[str] | np.ndarray) -> bool:
 
 def edge_texts(cells: Cells) -> tuple[str, list[str], list[str]]:
     """The corner, and the filled cells across from it and, far enough to compare, down."""
-    below = cells.below_header()
-    corner, *across = np.asarray(below.titles)
+    corner, *across = cells.row(0) if cells.titles is None else cells.titles
+    below = cells.take_columns([0]).below_header()
     down = below.take_rows(slice(len(across) + 1000 if corner else None)).column(0)
     return corner, list(filter(None, across)), list(filter(None, down))
 
