@@ -58,3 +58,21 @@ def test_explain_names_the_method(run, write):
     path = write("1,2\n3,4\n")
     assert json.loads(run("explain", path, path, "--json").stdout)["method"] == "dense"
     assert "dense" in run("explain", path, path).stdout
+
+
+@pytest.mark.parametrize(
+    ("semiring", "a", "expected"),
+    [
+        ("max-times", ",0.5\n0.5,\n", "0.25,0\n0,0.25\n"),
+        ("max-min", "inf,3\n,inf\n", "inf,3\n-inf,inf\n"),
+        ("min-max", "0,3\n,0\n", "0,3\ninf,0\n"),
+    ],
+)
+def test_the_other_semirings(run, semiring, a, expected):
+    assert run("product", "-", "-", "--semiring", semiring, input=a).stdout == expected
+
+
+def test_each_operand_may_have_its_own_key(run):
+    np.savez("skims.npz", car=[[1]], bus=[[10]])
+    assert run("product", "skims.npz", "skims.npz", "--key", "car", "--key", "bus").stdout == "11\n"
+    assert run("product", "skims.npz", "skims.npz", "--key", "bus").stdout == "20\n"

@@ -22,3 +22,11 @@ def quiet_notes():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FileNote)
         yield
+
+
+@pytest.fixture
+def notes(quiet_notes):
+    """The texts of the notes given so far."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FileNote)
+        yield lambda: "\n".join(str(w.message) for w in caught if w.category is FileNote)

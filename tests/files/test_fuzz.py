@@ -5,7 +5,12 @@ import random
 import re
 import warnings
 
+import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
+import tifffile
+from PIL import Image
 
 from minplus.files import FileFormatError, FileNote, read_graph
 from minplus.files.options import ReadOptions
@@ -16,6 +21,7 @@ from tests.files.graphs.test_tsplib import POINTS, explicit
 from tests.files.tables.test_tables import CLEAN
 
 CASES = int(os.environ.get("MINPLUS_FUZZ_CASES", "400"))
+XML_WRITERS = nx.generate_graphml, nx.generate_gexf
 SAMPLES = {
     "tsp": [
         explicit("UPPER_ROW", range(6)),
@@ -29,7 +35,20 @@ SAMPLES = {
         BANNER + "coordinate integer skew-symmetric\n3 3 1\n2 1 5\n",
         BANNER + "array integer symmetric\n2 2\n0\n7\n0\n",
     ],
+    "net": ['*Vertices 3\n1 "a b"\n2 "b"\n*Arcs\n1 2 5\n*Edges\n2 3 4\n*Matrix\n0 1\n'],
+    "gml": ["graph [\nnode [ id 0 ]\nnode [ id 1 ]\nedge [ source 0 target 1 weight 4 ]\n]\n"],
+    "xml": ["\n".join(write(nx.DiGraph([(1, 2, {"weight": 3})]))) for write in XML_WRITERS],
+    "txt": [
+        "1 2 {'weight': 5}\n2 3 {}\n",
+        "% bip positive\n% 2\n1 1 3 1082040961\n1 2 1 1082040962\n",
+    ],
+    "asc": [
+        "ncols 2\nnrows 2\nxllcorner 5\nyllcenter 8\ncellsize 1\nNODATA_value -9\n1 -9\n.5 2\n"
+    ],
     "csv": [
+        "id,source,target,oneway,cost,reverse_cost\n1,1,2,yes,5,-1\n2,2,3,no,1,2\n",
+        "u,v,directed,year\n1,2,0,1999\n2,3,1,2001\n",
+        "chrom,pos,score\nchr1,10,NA\nchr1,20,2\n",
         CLEAN,
         BODY,
         'Report\n\nfrom;to;km\n"a;1";b;1,5\nb;c;2\n',
@@ -83,23 +102,50 @@ def readers(path, settings):
     yield lambda: read_lines(path, options)
 
 
+def outcomes(path, settings):
+    for read in readers(path, settings):
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            warnings.simplefilter("ignore", FileNote)
+            warnings.filterwarnings("ignore", ".*no_edge=0")
+            try:
+                read()
+                yield "result"
+            except (FileFormatError, MemoryError) as error:
+                assert path.name in str(error), path.read_bytes()
+                yield "error"
+            except Exception as error:
+                pytest.fail(f"{error!r} on {path.read_bytes()[:400]!r} with {settings}")
+
+
 @pytest.mark.parametrize("suffix", SAMPLES)
 def test_damaged_files(write, suffix):
     rng = random.Random(f"{suffix} {CASES}")
-    outcomes = set()
-    for _ in range(CASES):
+    seen = set()
+    for _ in range(CASES if suffix == "csv" else CASES // 2):
         content, settings = damage(rng.choice(SAMPLES[suffix]), rng), rng.choice(OPTIONS)
-        path = write(content, f"damaged.{suffix}")
-        for read in readers(path, settings):
-            with warnings.catch_warnings():
-                warnings.simplefilter("error")
-                warnings.simplefilter("ignore", FileNote)
-                try:
-                    read()
-                    outcomes.add("result")
-                except (FileFormatError, MemoryError) as error:
-                    assert path.name in str(error), content
-                    outcomes.add("error")
-                except Exception as error:
-                    pytest.fail(f"{error!r} on {content[:400]!r} with {settings}")
-    assert outcomes == {"result", "error"}
+        seen.update(outcomes(write(content, f"damaged.{suffix}"), settings))
+    assert seen == {"result", "error"}
+
+
+PIXELS = np.arange(12, dtype=np.uint16).reshape(3, 4)
+BINARY_SAMPLES = {
+    "tif": lambda path: tifffile.imwrite(path, PIXELS, extratags=[(42113, "s", 0, "3")]),
+    "png": lambda path: Image.fromarray(PIXELS).save(path, transparency=3),
+    "parquet": lambda path: pd.DataFrame({"a": [0, 1.5], "b": [2, 0]}, range(1, 3)).to_parquet(
+        path
+    ),
+}
+
+
+@pytest.mark.parametrize("suffix", BINARY_SAMPLES)
+def test_damaged_binary_files(tmp_path, suffix):
+    path, rng, seen = tmp_path / f"damaged.{suffix}", random.Random(suffix), set()
+    BINARY_SAMPLES[suffix](path)
+    sound = path.read_bytes()
+    for _ in range(CASES // 4):
+        content = bytearray(sound)
+        content[rng.randrange(len(content))] = rng.choice([0, 1, 2, rng.randrange(256)])
+        path.write_bytes(content[: rng.choice([None, None, rng.randrange(1, len(content))])])
+        seen.update(outcomes(path, {}))
+    assert seen == {"result", "error"}

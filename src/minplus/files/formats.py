@@ -80,8 +80,8 @@ _OTHER_FORMATS = [
         "a zstd, LZ4, 7z, RAR or tar archive",
         "unpack it first",
     ),
-    (rb"(?:strict\s+)?(?:di)?graph\b[^\n\[{,;]*\s*\{", "", "a Graphviz file", _AS_GRAPH),
-    (rb"(?!)", ".adjlist .metis", "a list of each node's neighbours", _AS_GRAPH),
+    (rb"(?:strict\s+)?(?:di)?graph\b[^\n\[{,;]*\s*\{", ".dot .gv", "a Graphviz file", _AS_GRAPH),
+    (rb"(?!)", ".adjlist .metis .lgl", "a list of each node's neighbours", _AS_GRAPH),
     (rb"(?i:dl[\s,]+n\s*=)|nodedef>", "", "a UCINET or GDF file", _AS_GRAPH),
     (
         rb'\s*\{\s*"[^"\n]*"\s*:',

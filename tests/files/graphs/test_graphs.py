@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 import scipy.sparse
 
 from minplus.files import FileFormatError, FileNote, read_graph
@@ -25,6 +26,10 @@ def edges(graph):
     dense, labels = graph.to_dense(), graph.labels
     pairs = np.argwhere(np.isfinite(dense))
     return {(labels[i], labels[j]): dense[i, j] for i, j in pairs if i != j}
+
+
+def spelled(graph):
+    return " ".join(f"{u}>{v}:{weight:g}" for (u, v), weight in edges(graph).items())
 
 
 @pytest.mark.parametrize("header", ["", "source,target,km\n", "Von,Nach,Länge\n"])
@@ -114,6 +119,25 @@ def test_numbered_formats_keep_unlinked_nodes(write, form):
     ]:
         graph = read_graph(write(FORMS[form](text), "graph"))
         assert (graph.labels, edges(graph)) == ((1, 2, 3, 4), expected)
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        scipy.sparse.coo_array(np.uint64([[0, 3], [3, 0]])),
+        scipy.sparse.coo_array([[0, 1e-300], [0, 0]]),
+        np.array([[0, 2, 5], [-2, 0, 1], [-5, -1, 0]]),
+        np.array([[0, 2, 5], [2, 0, 1.5], [5, 1.5, 0]]),
+    ],
+)
+def test_matrix_market_as_scipy_writes_it(tmp_path, write, matrix):
+    scipy.io.mmwrite(tmp_path / "g.mtx", matrix)
+    entries = scipy.sparse.coo_array(matrix)
+    expected = dict(
+        zip(zip(entries.row + 1, entries.col + 1, strict=True), entries.data, strict=True)
+    )
+    assert edges(read_graph(tmp_path / "g.mtx")) == expected
+    assert edges(read_graph(write((tmp_path / "g.mtx").read_text()[1:]))) == expected
 
 
 def test_a_dense_matrix_market_file_goes_by_columns(write):

@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 from minplus.files.output.atomic import TABLE_SUFFIXES, whole_file
-from minplus.files.output.writers import write_matrix, write_table
+from minplus.files.output.columns import Coded
+from minplus.files.output.writers import write_blocks, write_matrix, write_table
 from minplus.files.rasters.read import read_matrix
 from minplus.files.tables.columns import read_table
 
@@ -88,3 +89,20 @@ def test_a_replaced_file_keeps_its_links_and_permissions(write, tmp_path):
     (tmp_path / "link.csv").symlink_to(path)
     write_matrix(tmp_path / "link.csv", np.array([[1]]))
     assert (path.read_text(), path.stat().st_mode & 0o777) == ("1\n", 0o600)
+
+
+def test_numbers_are_spelled_briefly_and_exactly(capsys):
+    write_matrix(None, np.array([[0.1 + 0.2, 12345678901234.0, -np.inf, 1e300]]))
+    write_matrix(None, np.ma.masked_equal([[np.iinfo(np.int32).min, 5, 6]], 5), absent=-(2**31))
+    assert capsys.readouterr().out == "0.30000000000000004,12345678901234,-inf,1e+300\n-inf,,6\n"
+
+
+@pytest.mark.parametrize("suffix", TABLE_SUFFIXES)
+def test_blocks_of_coded_labels_form_one_table(tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr("minplus.files.output.writers._CHUNK_CELLS", 2)
+    codes = [np.ma.masked_equal(block, -1) for block in ([0, 14, -1], [9])]
+    blocks = ([Coded(LABELS, block), block.data / 2] for block in codes)
+    write_blocks(tmp_path / f"t{suffix}", ["label", "half"], blocks)
+    table = read_table(tmp_path / f"t{suffix}")
+    assert list(table.text("label")) == ["=1+1", "a;=b", "", "007"]
+    assert table.numbers("half").tolist() == [0, 7, -0.5, 4.5]

@@ -50,9 +50,11 @@ _CONVENTIONS = [
         [_SIGNED, _LETTERS, _WORDS],
     ),
 ]
-_SPEAKS_OF_DIRECTION = re.compile(r"direct(ed|ion)|oneway|twoway|bidir|^revers(ed?|ible)$")
+_SPEAKS_OF_DIRECTION = re.compile(
+    r"direct(ed|ion)|oneway|twoway|bidir|richtung|einbahn|^sens$|sentido|^revers(ed?|ible)$"
+)
 _FORWARD_WORDS = {"ab": "ba", "ft": "tf", "forward": "backward", "fwd": "bwd", "fw": "bw"}
-_REVERSE_WORDS = ("reverse", "rev", "r", "back", "backward", "return")
+_REVERSE_WORDS = ("reverse", "backward", "rev", "back", "r")  # the last three only for costs
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,8 @@ class Direction:
         partners = {}
         for words, column in places.items():
             turned = [tuple(_FORWARD_WORDS.get(word, word) for word in words)]
-            turned += [form for r in _REVERSE_WORDS for form in ((r, *words), (*words, r))]
-            turned += [(r + "".join(words),) for r in _REVERSE_WORDS if words == ("cost",)]
+            for word in _REVERSE_WORDS[: None if "cost" in words else 2]:
+                turned += [(word, *words), (*words, word), (word + "".join(words),)]
             if found := [
                 places[form] for form in turned if form in places and form != words and words
             ]:
@@ -100,7 +102,8 @@ class Direction:
         if paired is not None:
             for column, way in ((paired, _FORWARD), (self.partners[paired], _BACKWARD)):
                 numbers = table.numbers(column + 1, missing=MISSING_WORDS)
-                ways[np.ma.filled(numbers < 0, True)] &= ~way
+                # pgRouting closes a way by a negative cost.
+                ways[np.ma.filled((numbers < 0) & (paired in costs), True)] &= ~way
             told.append(names[self.partners[paired]])
         elif weight is not None and name_key(names[weight] if names else "") == "cost":
             lowest = np.ma.filled(table.numbers(weight + 1, missing=MISSING_WORDS), 0)
@@ -145,7 +148,7 @@ class Direction:
             )
             return None
         ways = np.array([meaning[word] for word in words], np.int8)[codes]
-        if "oneway" in keys[column] and {"u", "v"} <= set(keys):
+        if "oneway" in keys[column] and ({"u", "v"} <= set(keys) or "reversed" in keys):
             both, size = ways == _BOTH, int(max(tails.max(), heads.max())) + 1
             there, back = (
                 a[both].astype(np.int64) * size + b[both]

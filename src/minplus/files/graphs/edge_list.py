@@ -8,7 +8,7 @@ from minplus.files.arrow import in_threads, strings, to_numpy
 from minplus.files.errors import fault, listed, note
 from minplus.files.graphs.direction import Direction
 from minplus.files.graphs.edge_columns import choose_columns, mostly_numbers, named_ends
-from minplus.files.graphs.edges import EdgeColumns, Edges, edge_weights
+from minplus.files.graphs.edges import EdgeColumns, Edges, edge_attribute, edge_weights
 from minplus.files.graphs.node_names import number_nodes
 from minplus.files.tables.cells import Cells, is_word, looks_numeric
 from minplus.files.tables.columns import Table
@@ -66,22 +66,24 @@ def read_edge_list(table: Table, columns: EdgeColumns) -> Edges:
         there, back = rows
         tails, heads = np.append(tails[there], heads[back]), np.append(heads[there], tails[back])
 
-    def measure(column: int) -> np.ndarray:
-        if rows is None:
-            return edge_weights(table.cells.take_columns([column]))
-        sides = zip((column, direction.partners.get(column, column)), rows, strict=True)
-        return np.ma.concatenate(
-            [edge_weights(table.cells.take_columns([c]).take_rows(r)) for c, r in sides]
+    def sides(column: int) -> list[Cells]:
+        """A measure's cells for the edges that run forwards, and for any that run back."""
+        pairs = zip(
+            (column, direction.partners.get(column, column)), rows or [slice(None)], strict=False
         )
+        return [table.cells.take_columns([index]).take_rows(part) for index, part in pairs]
 
-    return Edges(
-        labels,
-        tails,
-        heads,
-        np.ones(len(tails), np.int64) if weight is None else measure(weight),
-        {name: measure(table.index(name)) for name in columns.attributes},
-        table.names[weight] if table.names and weight is not None else "weight",
-    )
+    if weight is None:
+        weights = [np.ones(len(side), np.int64) for side in sides(source)]
+    else:
+        weights = list(map(edge_weights, sides(weight)))
+    attributes = {
+        name: np.concatenate(list(map(edge_attribute, sides(table.index(name)), weights)))
+        for name in columns.attributes
+    }
+    title = table.names[weight] if table.names and weight is not None else "weight"
+    joined = weights[0] if rows is None else np.ma.concatenate(weights)
+    return Edges(labels, tails, heads, joined, attributes, title)
 
 
 def _starts_with_header(cells: Cells) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from minplus.files.graphs.records import finite_numbers
 from minplus.files.tables.cells import Cells
 from minplus.files.tables.columns import Column, wanted_keys
 from minplus.files.tables.numbers import parse_numbers
@@ -42,3 +43,11 @@ class Edges:
 def edge_weights(column: Cells) -> np.ndarray:
     """One column of weights, where inf means that there is no edge."""
     return parse_numbers(column, absent=np.inf)[:, 0]
+
+
+def edge_attribute(column: Cells, weights: np.ndarray) -> np.ndarray:
+    """A finite number for each edge; where `weights` mask a row, its cell is not looked at."""
+    present = ~np.ma.getmaskarray(weights)
+    values = np.zeros(len(column))
+    values[present] = finite_numbers(column.take_rows(present))[:, 0]
+    return values

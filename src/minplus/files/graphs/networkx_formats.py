@@ -94,8 +94,9 @@ def _parse(nx: Any, text: str, kind: str) -> Iterator[Any]:
 
 
 def _labels(graph: Any, nodes: list[Any], kind: str) -> list[str]:
-    """GML and Pajek number their nodes, and name them by a label if no two share one."""
-    for attribute in ("label", "name") if kind in ("gml", "pajek") else ():
+    """GML, Pajek and igraph number their nodes, and name them by a label if no two share one."""
+    numbered = kind in ("gml", "pajek") or nodes == [f"n{index}" for index in range(len(nodes))]
+    for attribute in ("label", "name") if numbered else ():
         names = [graph.nodes[node].get(attribute) for node in nodes]
         if None not in names and len(set(map(str, names))) == len(nodes):
             return list(map(str, names))

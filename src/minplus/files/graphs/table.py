@@ -34,6 +34,8 @@ def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
     labelled = max(mostly_words(down), cells.index_width)
     body = (cells.below_header() if header else cells).take_columns(slice(labelled, None))
     first_columns = body.take_columns(slice(3)).take_rows(slice(1000))
+    if not corner and same_labels(across, down):
+        return True
     if body.filled.size == 0 or any(map(mostly_words, first_columns.text.T)):
         return False
     if (not corner or is_word(corner)) and same_labels(across, down):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from minplus.files.errors import fault, note, quoted
-from minplus.files.graphs.edges import EdgeColumns, Edges, edge_weights
+from minplus.files.graphs.edges import EdgeColumns, Edges, edge_attribute, edge_weights
 from minplus.files.graphs.records import (
     check_count,
     declared_count,
@@ -66,16 +66,20 @@ def read_tntp(text: str, name: str, options: ReadOptions, columns: EdgeColumns) 
     titles = list(np.asarray(links.titles))
 
     weight = None if columns.weight is False else _place(columns.weight or "length", titles, name)
-    return Edges(
-        labels,
-        *indices.T,
+    weights = (
         np.ones(len(links), np.int64)
         if weight is None
-        else edge_weights(links.take_columns([weight])),
-        {
-            c: edge_weights(links.take_columns([_place(c, titles, name)]))
-            for c in columns.attributes
-        },
+        else edge_weights(links.take_columns([weight]))
+    )
+    kept = {
+        title: links.take_columns([_place(title, titles, name)]) for title in columns.attributes
+    }
+    return Edges(
+        labels,
+        indices[:, 0],
+        indices[:, 1],
+        weights,
+        {title: edge_attribute(column, weights) for title, column in kept.items()},
         "weight" if weight is None else titles[weight],
         zones=np.arange(min(zones, len(numbers))) if zones > 0 else None,
         no_through=numbers < first_through if first_through > 1 else None,

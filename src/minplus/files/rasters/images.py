@@ -6,8 +6,15 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from minplus.files.errors import note, parsing_as
-from minplus.files.rasters.place import world_file_tags
-from minplus.files.rasters.raster import Raster, masked, upright, without_voids
+from minplus.files.rasters.place import nodata_beside, world_file_tags
+from minplus.files.rasters.raster import (
+    Raster,
+    equal_to,
+    masked,
+    parse_nodata,
+    upright,
+    without_voids,
+)
 from minplus.files.source import Source
 from minplus.runtime.extras import import_extra
 from minplus.runtime.memory import require_memory
@@ -35,6 +42,9 @@ def read_image(source: Source) -> Raster:
     if frames > 1:
         note(source.name, f"only the first of its {frames} frames is read")
     clear = image.info.get("transparency")
+    if (declared := parse_nodata(nodata_beside(source), samples.dtype, source.name)) is not None:
+        same = equal_to(samples, declared)
+        voids = voids | (same.all(axis=2, keepdims=True) if samples.ndim == 3 else same)
     exact = palette is not None or (image.mode != "1" and source.head()[_PNG_DEPTH] >= 8)
     return Raster(
         upright(masked(samples, voids), orientation, channels=samples.ndim == 3),

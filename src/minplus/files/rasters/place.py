@@ -1,5 +1,6 @@
 """Where a raster lies on the map, kept as the tags of a GeoTIFF."""
 
+import re
 from pathlib import Path
 
 from minplus.files.errors import note, parsing_as
@@ -60,6 +61,13 @@ def world_file_tags(source: Source) -> Tags:
     if b == d == 0 and e < 0:
         return grid_tags(left, top, a, -e)
     return {_TRANSFORM: (_DOUBLE, 16, (a, b, 0, left, d, e, 0, top, *[0.0] * 7, 1.0))}
+
+
+def nodata_beside(source: Source) -> str | None:
+    """The no-data value that GDAL or ArcGIS left in a file such as map.tif.aux.xml."""
+    path = beside(source, f"{source.suffix}.aux.xml")
+    found = path and re.search(r"<NoDataValue[^>]*>([^<]*)", path.read_text(errors="replace"))
+    return found[1] if found else None
 
 
 def mention_projection_file(source: Source) -> None:

@@ -1,11 +1,13 @@
 """A grid of samples with what its file says about it, and the ways to read its colours."""
 
+import math
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from minplus.files.errors import note
+from minplus.files.errors import note, quoted
 from minplus.files.tables.matrix import Matrix
 
 Colour = Literal["grey", "channels", "stored"]
@@ -33,6 +35,20 @@ def masked(values: np.ndarray, voids: Any) -> np.ndarray:
     if not np.any(voids):
         return values
     return np.ma.MaskedArray(values, np.broadcast_to(voids, values.shape).copy())
+
+
+def parse_nodata(text: str | None, dtype: np.dtype, name: str) -> int | float | None:
+    if text is None:
+        return None
+    try:
+        number = int(text) if re.fullmatch(r"\s*-?\d+\s*", text) else float(text.replace(",", "."))
+    except ValueError:
+        note(name, f"its no-data value {quoted(text)} is not a number, so it marks nothing")
+        return None
+    largest = float(np.finfo(np.float32).max)
+    if dtype == np.float32 and math.isclose(abs(number), largest, rel_tol=1e-5):
+        return math.copysign(largest, number)  # often written with too few digits
+    return number
 
 
 def equal_to(samples: np.ndarray, nodata: int | float | None) -> np.ndarray:

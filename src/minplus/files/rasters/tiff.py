@@ -10,9 +10,23 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from minplus.files.errors import fault, note, parsing_as, quoted
-from minplus.files.rasters.place import PLACE_TAGS, beside, is_placed, world_file_tags
-from minplus.files.rasters.raster import Colour, Raster, equal_to, masked, upright, without_voids
+from minplus.files.errors import fault, note, parsing_as
+from minplus.files.rasters.place import (
+    PLACE_TAGS,
+    beside,
+    is_placed,
+    nodata_beside,
+    world_file_tags,
+)
+from minplus.files.rasters.raster import (
+    Colour,
+    Raster,
+    equal_to,
+    masked,
+    parse_nodata,
+    upright,
+    without_voids,
+)
 from minplus.files.source import Source
 from minplus.runtime.extras import import_extra
 from minplus.runtime.memory import require_memory
@@ -21,6 +35,7 @@ _DESCRIPTION, _ORIENTATION, _GDAL_METADATA, _GDAL_NODATA = 270, 274, 42112, 4211
 _RESOLUTION = (282, 283, 296)  # across, down, and their unit
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 1, 2, 3, 5, 6
 _JPEG = (6, 7)  # compressions whose decoder gives RGB
+_LERC = 34887
 _ALPHA = (1, 2)
 _ASCII = 2
 _SCALING = re.compile(r'role="(scale|offset)"[^>]*>([^<]*)<')
@@ -38,7 +53,8 @@ def read_tiff(source: Source, colour: Colour) -> Raster:
         masks = [page.asarray() for page in full if page.is_mask and not first.is_mask]
         kept = {*PLACE_TAGS, *_RESOLUTION, *([_DESCRIPTION] if tiff.is_imagej else [])}
         tags = {t.code: (int(t.dtype), t.count, t.value) for t in first.tags if t.code in kept}
-        nodata = _nodata(first.tags.valueof(_GDAL_NODATA), samples.dtype, source.name)
+        declared = first.tags.valueof(_GDAL_NODATA) or nodata_beside(source)
+        nodata = parse_nodata(declared, samples.dtype, source.name)
         _mention_scaling(str(first.tags.valueof(_GDAL_METADATA, "")), source.name)
         raster = _interpreted(samples, first, nodata, colour, source.name)
         if not masks and (path := beside(source, f"{source.suffix}.msk")):
@@ -93,7 +109,7 @@ def _samples(tiff: Any, pages: list[Any], name: str) -> np.ndarray:
     if series is not None and whole:
         stack = series.asarray()
     else:
-        stack = np.stack([page.asarray() for page in pages]) if pages[1:] else first.asarray()
+        stack = np.stack(list(map(_decoded, pages))) if pages[1:] else _decoded(first)
     stack = np.moveaxis(stack.reshape(-1, *first.shaped), 1, -1)
     stack = stack.reshape(-1, height, width, planes * interleaved)
     outer: tuple[int, ...] = (len(stack),) if len(stack) > 1 else ()
@@ -101,6 +117,22 @@ def _samples(tiff: Any, pages: list[Any], name: str) -> np.ndarray:
         outer = tuple(length for length in named if length > 1)
     stack = stack.reshape(outer + stack.shape[1:])
     return stack.astype(np.uint8) if stack.dtype == bool else stack
+
+
+def _decoded(page: Any) -> np.ndarray:
+    """LERC keeps NaN in a mask of its own, which tifffile would read as 0."""
+    samples = page.asarray().reshape(page.shaped)
+    if page.compression != _LERC or samples.dtype.kind != "f":
+        return samples
+    if page.parent.byteorder == ">":
+        raise ValueError("big-endian floats cannot be decoded from LERC; save it with Deflate")
+    decode = import_extra("imagecodecs", "images").lerc_decode
+    for data, index in page.parent.filehandle.read_segments(page.dataoffsets, page.databytecounts):
+        if data and (valid := decode(data, masks=True)[1]) is not None:
+            plane, depth, top, left, _ = page.decode(data, index)[1]
+            part = samples[plane, depth, top:, left:][: valid.shape[0], : valid.shape[1]]
+            part[~valid[: part.shape[0], : part.shape[1]]] = np.nan
+    return samples
 
 
 def _interpreted(samples: np.ndarray, page: Any, nodata: Any, colour: Colour, name: str) -> Raster:
@@ -139,20 +171,6 @@ def _as_rgb(samples: np.ndarray, mode: str, name: str) -> np.ndarray:
     pillow = import_extra("PIL.Image", "images")
     strip = pillow.frombytes(mode, (samples[..., 0].size, 1), samples.tobytes())
     return np.asarray(strip.convert("RGB")).reshape(*samples.shape[:-1], 3)
-
-
-def _nodata(text: str | None, dtype: np.dtype, name: str) -> int | float | None:
-    if text is None:
-        return None
-    try:
-        number = int(text) if re.fullmatch(r"\s*-?\d+\s*", text) else float(text.replace(",", "."))
-    except ValueError:
-        note(name, f"its no-data value {quoted(text)} is not a number, so it marks nothing")
-        return None
-    largest = float(np.finfo(np.float32).max)
-    if dtype == np.float32 and math.isclose(abs(number), largest, rel_tol=1e-5):
-        return math.copysign(largest, number)  # often written with too few digits
-    return number
 
 
 def _mention_scaling(metadata: str, name: str) -> None:

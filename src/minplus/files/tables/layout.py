@@ -7,6 +7,7 @@ import numpy as np
 
 from minplus.files.arrow import matches
 from minplus.files.errors import fault, note, quoted
+from minplus.files.formats import text_format
 from minplus.files.options import ReadOptions
 from minplus.files.source import Source
 from minplus.files.tables.cells import MISSING_WORDS, Cells, is_word, looks_numeric, name_key
@@ -24,7 +25,14 @@ def read_cells(source: Source, options: ReadOptions, wanted: Collection[str] = (
     """The cells of a text, xlsx or Parquet table, less comments and skipped lines."""
     kind = source.kind
     if kind == "text":
-        return cells_of_text(read_text(source, options.encoding), source.name, options, wanted)
+        text = read_text(source, options.encoding)
+        kind = "table" if options.delimiter else text_format(text, "", source.name)
+        if kind != "table":
+            raise fault(
+                source.name,
+                f"the format is {kind}, not a table; if it is one, name its --delimiter",
+            )
+        return cells_of_text(text, source.name, options, wanted)
     if kind not in ("xlsx", "parquet"):
         raise fault(source.name, f"expected a table here, but the format is {kind}")
     cells = (read_xlsx if kind == "xlsx" else read_parquet)(source, options)

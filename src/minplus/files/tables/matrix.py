@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from minplus.files.arrow import strings
-from minplus.files.errors import fault, listed, note
+from minplus.files.arrow import strings, to_numpy
+from minplus.files.errors import fault, note
 from minplus.files.tables.cells import Cells, is_word, name_key
 from minplus.files.tables.layout import (
     check_widths,
@@ -18,10 +18,9 @@ from minplus.files.tables.layout import (
     usual_width,
 )
 from minplus.files.tables.numbers import parse_numbers
-from minplus.files.tables.roles import role, steps
+from minplus.files.tables.places import place_columns
 
-_NARROW = 8  # columns; a wider table is taken for a matrix, whose labels may be any word
-_ALONG_AXIS = {"t", "time", "step", "frame", "day", "month", "hour", "start", "end", "stop"}
+_TRUE, _FALSE = ("True", "TRUE", "true"), ("False", "FALSE", "false")
 
 
 @dataclass(frozen=True)
@@ -51,68 +50,29 @@ def matrix_of_cells(cells: Cells, *, missing: Collection[str], absent: float | N
     refuse_units_and_totals(body)
     if not (labels := body.take_columns(slice(labelled))).filled.all():
         raise labels.fault(int(np.argmin(labels.filled)), "this row has no label")
-    aside = [*range(labelled), *_places(body, labelled)]
+    aside = [*range(labelled), *place_columns(body, labelled)]
     rows = [":".join(parts) for parts in zip(*map(body.column, aside), strict=True)]
     body = body.take_columns(np.delete(np.arange(len(body.columns)), aside))
     columns = None if body.titles is None else list(body.titles)
     if columns and "" in columns:
-        raise fault(
-            body.name, f"column {body.columns[columns.index('')]} has no label in the header"
-        )
+        raise fault(body.name, f"column {body.columns[columns.index('')]} has no label")
     body = _without_spare_blanks(body, rows=not aside, columns=not header)
     if not body.filled.any():
         raise fault(cells.name, "there are labels, but no numbers")
+    return Matrix(_entries(body, missing, absent), rows or None, columns)
+
+
+def _entries(body: Cells, missing: Collection[str], absent: float | None) -> np.ndarray:
+    def cells_holding(*texts: str) -> np.ndarray:
+        found = pc.is_in(body.chunked(), strings(texts).cast(pa.string()))
+        return to_numpy(found).reshape(body.filled.shape, order="F")
+
+    if str(body.table[0][0]) in _TRUE + _FALSE and cells_holding(*_TRUE, *_FALSE).all():
+        return cells_holding(*_TRUE)
     values = parse_numbers(body, missing={*missing, "na"}, absent=absent)  # as R writes a gap
-    if (
-        "na" not in missing
-        and (values.mask & body.filled).any()
-        and pc.index(body.chunked(), strings(["NA"]).cast(pa.string())[0]).as_py() >= 0
-    ):
+    if "na" not in missing and (values.mask & body.filled).any() and cells_holding("NA").any():
         note(body.name, "a cell that holds NA is read as absent, like an empty one")
-    return Matrix(values if values.mask.any() else values.data, rows or None, columns)
-
-
-def _places(body: Cells, labelled: int) -> list[int]:
-    """The columns that say where or when a row is, which are no entries."""
-    width, names = len(body.columns), [] if body.titles is None else list(body.titles)
-    if body.options.row_labels is not None or width - labelled < 2:
-        return []
-    labels = set(body.take_rows(slice(width + 20)).column(0)) if labelled else set()
-    repeated = 0 < len(labels) < min(len(body), width + 20)  # as chromosomes are
-    if labels.intersection(names) or (not names and not repeated):
-        _mention_counting_column(body, labelled)
-        return []
-    found: list[int] = []
-    for column in range(labelled, width if width <= _NARROW else labelled + 2):
-        key, rises = name_key(names[column]) if names else "", steps(body, column)
-        leading = column == labelled + len(found) < width - 1
-        rising = leading and 0 < len(rises) <= 1.25 * sum(step > 0 for step in rises)
-        # x and y are coordinates beside a value, but labels beside w or z.
-        spelled_out = len(key) > 1 or any(len(name) > 1 for name in names[labelled:])
-        if (key and spelled_out and (leading or width <= _NARROW) and role(body, column)) or (
-            rising and (key in _ALONG_AXIS or (repeated and not names))
-        ):
-            found.append(column)
-    if not found or len(found) == width - labelled:
-        _mention_counting_column(body, labelled)
-        return []
-    which = listed([names[i] for i in found]) if names else ", ".join(map(str, body.columns[found]))
-    flag = "--row-labels" if labelled else "--no-row-labels"
-    note(
-        body.name,
-        f"column(s) {which} seem to place the rows, so they are no entries; {flag} keeps them",
-    )
-    return found
-
-
-def _mention_counting_column(body: Cells, column: int) -> None:
-    rises = steps(body, column)
-    counting = len(rises) > 2 and min(rises) > 0 and (len(set(rises)) == 1 or len(rises) > 8)
-    if len(body) > len(body.columns) and (counting or (body.titles is None and role(body, column))):
-        cause = (
-            f"column {body.columns[column]} looks like a position or a time, but is read as entries"
-        )
-        note(body.name, f"{cause}; --row-labels sets a first column aside, and --column picks one")
+    return values if values.mask.any() else values.data
 
 
 def trimmed(cells: Cells) -> Cells:

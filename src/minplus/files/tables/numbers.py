@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from minplus.files.arrow import in_threads, nulled, strings, to_masked
+from minplus.files.errors import note
 from minplus.files.tables.cells import MISSING_WORDS, Cells
 
 _GAP = "['\u2019 \xa0\u202f\u2009]"
@@ -66,7 +67,10 @@ def _require_exact(number: int | float, dtype: np.dtype, cells: Cells) -> None:
 def _stored(cells: Cells, absent: float | None) -> list[np.ma.MaskedArray]:
     """The columns, if all are typed as numbers and hold none that has to be looked into."""
     tests = pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean
-    if not all(any(test(kind) for test in tests) for kind in set(cells.table.schema.types)):
+    kinds = set(cells.table.schema.types)
+    for kind in filter(pa.types.is_duration, kinds):
+        note(cells.name, f"durations are read as counts of their unit, {kind.unit}")
+    if not all(any(test(kind) for test in tests) for kind in kinds):
         return []
     parts = list(map(to_masked, cells.table.columns))
     if any((np.isnan(part.data) | (part.data == -(absent or np.nan))).any() for part in parts):

@@ -1,0 +1,44 @@
+import random
+
+import pytest
+
+from minplus.files import read_graph
+from minplus.files.graphs import name_table, node_names
+from minplus.files.tables import fields
+
+
+def words(rng):
+    return ["".join(rng.choices("abé", k=rng.choice([1, 3, 6, 7, 8, 9, 20]))) for _ in range(400)]
+
+
+def integers(rng):
+    return [f"{rng.randrange(-50, 200):0{rng.randint(1, 3)}}" for _ in range(400)]
+
+
+@pytest.mark.parametrize("few_rows", [0, 10**9])
+@pytest.mark.parametrize("make", [words, integers])
+def test_nodes_are_numbered_as_a_dictionary_would(write, monkeypatch, make, few_rows):
+    monkeypatch.setattr(node_names, "_FEW_ROWS", few_rows)
+    monkeypatch.setattr(name_table, "_BATCH", 16)
+    monkeypatch.setattr(fields, "_FIRST_BLOCK", 100)
+    monkeypatch.setattr(fields, "_BLOCK", 500)
+    rng = random.Random(0)
+    names = make(rng)
+    rows = [(*rng.choices(names, k=2), weight) for weight in range(900)]
+    graph = read_graph(write("from,to,weight\n" + "".join(f"{u},{v},{w}\n" for u, v, w in rows)))
+    labels = list(dict.fromkeys(name for row in rows for name in row[:2]))
+    assert list(graph.labels) == (sorted(labels, key=int) if make is integers else labels)
+    offsets, heads, weights = graph.arcs.arrays
+    found = {
+        (tail, graph.labels[heads[arc]], weights[arc])
+        for node, tail in enumerate(graph.labels)
+        for arc in range(offsets[node], offsets[node + 1])
+    }
+    assert found == set(rows)
+
+
+def test_long_names_with_one_hash_stay_apart(write, monkeypatch):
+    monkeypatch.setattr(node_names, "_FEW_ROWS", 0)
+    monkeypatch.setattr(name_table, "_find_keys", lambda offsets, text, keys: keys.fill(2**63))
+    graph = read_graph(write("Rotterdam,Amsterdam,1\nAmsterdam,Amsterdam Zuid,2\n"))
+    assert graph.labels == ("Rotterdam", "Amsterdam", "Amsterdam Zuid")
