@@ -8,7 +8,7 @@ from tests.files.graphs.test_graphs import spelled
     ("text", "options", "expected", "said"),
     [
         ("LINK,A,B,a0\n0,1,2,6\n1,1,3,4\n", {"weight": "a0"}, "1>2:6 1>3:4", "from column 'A'"),
-        ("fid,i,j,w\n17,1,2,6\n", {}, "1>2:6", "from column 'i'"),
+        ("fid,i,j,w\n" + "17,1,2,6\n" * 6, {}, "1>2:6", "from column 'i'"),
         ("id,source,target\n10,1,2\n11,2,3\n", {}, "1>2:1 2>3:1", "'id' looks like an id"),
         ("n,from,to\n1,a,b\n2,b,c\n3,c,d\n", {}, "a>b:1 b>c:1 c>d:1", "'n' looks like an id"),
         ("from,to,edgeID,km\na,b,7,3\n", {}, "a>b:3", "taken from column 'km'"),

@@ -66,7 +66,7 @@ def test_parquet_numbers_keep_their_values_and_kind(parquet, values, dtype):
         ({"a": [2**53 + 1], "b": [0.5]}, "would be rounded"),
         ({"a": np.uint64([2**63])}, "does not fit"),
         ({"a": [1, -np.inf]}, "line 3.*not allowed"),
-        ({"a": pd.to_datetime(["2024-01-01"])}, "not a number"),
+        ({"n": [1], "a": pd.to_datetime(["2024-01-01"])}, "not a number"),
     ],
 )
 def test_parquet_numbers_are_checked_like_text(parquet, columns, message):

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from minplus.files.errors import fault, note, quoted
 from minplus.files.graphs.edge_list import edge_header
@@ -35,6 +36,8 @@ def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
     body = (cells.below_header() if header else cells).take_columns(slice(labelled, None))
     first_columns = body.take_columns(slice(3)).take_rows(slice(1000))
     if not corner and same_labels(across, down):
+        return True
+    if body.filled.size and set(body.table.schema.types) == {pa.bool_()}:
         return True
     if body.filled.size == 0 or any(map(mostly_words, first_columns.text.T)):
         return False

@@ -88,7 +88,8 @@ def trimmed(cells: Cells) -> Cells:
 
 def mostly_words(texts: Sequence[str] | np.ndarray) -> bool:
     filled = [text for text in texts[:1000] if text]
-    return 2 * sum(map(is_word, filled)) > len(filled)
+    are_flags = len(set(filled)) < len(filled) and set(filled) <= {*_TRUE, *_FALSE}
+    return 2 * sum(map(is_word, filled)) > len(filled) and not are_flags
 
 
 def edge_texts(cells: Cells) -> tuple[str, list[str], list[str]]:
@@ -96,6 +97,7 @@ def edge_texts(cells: Cells) -> tuple[str, list[str], list[str]]:
     corner, *across = cells.row(0) if cells.titles is None else cells.titles
     below = cells.take_columns([0]).below_header()
     down = below.take_rows(slice(len(across) + 1000 if corner else None)).column(0)
+    down = down[: 0 if below.table[0].type == pa.bool_() else None]
     return corner, list(filter(None, across)), list(filter(None, down))
 
 
