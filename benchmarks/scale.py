@@ -3,6 +3,8 @@
 import itertools
 import os
 import pickle
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from unittest import mock
@@ -33,6 +35,12 @@ from minplus.runtime.memory import format_size
 from tests.interop.clusters import loopback_cluster
 
 WORKER_MEMORY = 500 * 10**6
+MEASURED_COMMAND = """
+from benchmarks.harness import peak_memory
+from minplus.cli.app import app
+app(standalone_mode=False)
+print(peak_memory())
+"""
 
 
 def size_on_disk(folder):
@@ -202,7 +210,25 @@ def networkx_backend(_):
         print_row(f"`{function.__name__}`", len(graph), *map(duration, times.values()), gain)
 
 
+def command(folder):
+    if (path := data_path("roads/Sydney_net.tntp")) is None:
+        return
+    words = "paths", path, "--zones", "--weight", "free_flow_time", "--along", "length", "-o"
+    print_header("`minplus paths`: skims of Sydney", "Output", "Time", "Peak memory", "File")
+
+    def write(output):
+        line = [sys.executable, "-c", MEASURED_COMMAND, *words, output, "--threads", str(THREADS)]
+        return int(subprocess.check_output(line))
+
+    write(folder / "compiling.omx")
+    for suffix in ("omx", "parquet", "csv"):
+        output = folder / f"skims.{suffix}"
+        seconds, peak = timed(lambda output=output: write(output))
+        print_row(suffix, duration(seconds), format_size(peak), format_size(output.stat().st_size))
+
+
 WORKLOADS = {
+    "command": command,
     "overhead": overhead,
     "beyond-memory": beyond_memory,
     "rates": rates,

@@ -87,10 +87,10 @@ def test_openmatrix_and_product_read_the_skims(skim, run):
 
 def test_files_of_nodes_keep_their_order_and_repeats(paths, write):
     write("\ufeffThun\r\nBern\r\n\r\nThun\r\n", "from.txt")
-    write("node\n007\n", "to.csv")
+    write('Stops\nnode,\n"007",\n', "to.csv")
     result = paths("--from-file", "from.txt", "--to-file", "to.csv")
     assert result.stdout == ",007\nThun,5.5\nBern,33.5\nThun,5.5\n"
-    assert "'node' is no node, so it is taken as a heading" in result.stderr
+    assert "skipped 'Stops', 'node,' as a heading" in result.stderr
     assert paths("--from", "NAN", "--to-file", "-", input="Thun\n").stdout == ",Thun\nNAN,28\n"
     paths("--from-file", "from.txt", "--to", "007", "--cutoff", 9, "-o", "d.zarr")
     assert open_distances("d.zarr").distances[:].tolist() == [[5.5], [INF], [5.5]]
@@ -104,6 +104,7 @@ def test_an_unknown_node_in_a_file(paths, write, text, line):
 
 
 def test_what_the_graph_lacks_is_named(paths):
+    assert "no other column" in paths("--to-file", "-", input="Bern,1\n", status=1).stderr
     assert "has no zones" in paths("--zones", status=1).stderr
     assert "'min'" in paths("--along", "mins", status=1).stderr
 

@@ -17,6 +17,12 @@ _HEADING = re.compile(
 )
 
 
+def _bare(line: str) -> str:
+    """A line as a spreadsheet would save one cell, less its quotes and any empty cells."""
+    line = line.rstrip(",;\t ")
+    return line[1:-1].replace('""', '"') if re.fullmatch('".*"', line) else line
+
+
 class NodeFinder:
     """Finds nodes by their spelling."""
 
@@ -59,21 +65,30 @@ class NodeFinder:
         table = read_lines(file, ReadOptions(encoding=encoding))
         if table.width > 1:
             raise fault(file, f"a list of nodes has one column, not {listed(table.names)}")
-        names = table.text(1).tolist()
-        nodes, first = list(map(self._find, names)), 0
-        if len(nodes) > 1 and nodes[0] is None and self._is_heading(names[0]):
-            note(file, f"{quoted(names[0])} is no node, so it is taken as a heading")
-            first = 1
+        lines = table.text(1).tolist()
+        nodes = list(map(self._find_on_line, lines))
+        first = next((row for row, node in enumerate(nodes) if node is not None), 0)
+        if first and self._is_heading(lines[first - 1]):
+            note(file, f"skipped {listed(lines[:first])} as a heading, since it is no node")
+        else:
+            first = 0
         if None in nodes[first:]:
             row = nodes.index(None, first)
-            raise table.column(1).fault(row, self._unknown(names[row]))
+            cause = self._unknown(lines[row])
+            if re.search("[,;\t]", _bare(lines[row])):
+                cause += "; the file must hold one node to a line, and no other column"
+            raise table.column(1).fault(row, cause)
         if not nodes:
             raise fault(file, "it lists no node")
         return nodes[first:]
 
-    def _is_heading(self, name: str) -> bool:
-        is_word = self._is_numbered and not any(map(str.isdigit, name))
-        return is_word or _HEADING.fullmatch(name.strip('"')) is not None
+    def _find_on_line(self, line: str) -> Hashable | None:
+        node = self._find(line)
+        return self._find(_bare(line)) if node is None else node
+
+    def _is_heading(self, line: str) -> bool:
+        is_word = self._is_numbered and not any(map(str.isdigit, line))
+        return is_word or _HEADING.fullmatch(_bare(line)) is not None
 
     def zones(self) -> list[Hashable]:
         if not self._graph.zones:
