@@ -8,11 +8,23 @@ from benchmarks.workloads import WORKLOADS, workload
 from minplus.product import choice
 from minplus.product.memo import NO_MEMO
 from minplus.product.methods.pruned import sides
-from minplus.product.methods.pruned.bounds import block_side
+from minplus.product.methods.pruned.blocks import block_side
 from minplus.product.methods.pruned.state import ROW_TESTS, SUMS
 from minplus.product.pair import Pair
 from tests.naive import marker, naive_product
 from tests.product.checks import SEMIRINGS, assert_identical, assert_matches_naive, with_holes
+
+
+@pytest.fixture(params=["groups", "rows"])
+def search(request, monkeypatch):
+    """Each search in turn, whatever the data suits; only one copes with untrusted bounds."""
+    usual = choice.search_for
+
+    def forced(rows, columns, trusted):
+        by_groups = trusted and request.param == "groups"
+        return ("groups", False) if by_groups else ("rows", usual(rows, columns, False)[1])
+
+    monkeypatch.setattr(choice, "search_for", forced)
 
 
 def plan_of(a, b, **options):
@@ -25,7 +37,7 @@ def bowl(rng, rows, columns):
 
 
 @pytest.mark.parametrize("name", WORKLOADS)
-def test_workloads_both_ways_round(name):
+def test_workloads_both_ways_round(search, name):
     a, b = workload(name, 330)
     assert_matches_naive(a[:200], b, method="pruned")
     assert_matches_naive(-b.T[:200], -a.T, "max-plus", method="pruned")
@@ -48,7 +60,7 @@ def test_the_plan_names_what_was_found():
 
 @pytest.mark.parametrize("semiring", SEMIRINGS)
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_floats_whose_sums_differ_only_by_rounding(rng, dtype, semiring):
+def test_floats_whose_sums_differ_only_by_rounding(search, rng, dtype, semiring):
     """Exactly additive but for rounding, so every bound is tight and every sum a near-tie."""
     for scale in (1e-30, 1, 1e6):
         p, q, r = rng.standard_normal((3, 150)) * scale ** rng.random((3, 1))
@@ -57,7 +69,7 @@ def test_floats_whose_sums_differ_only_by_rounding(rng, dtype, semiring):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_floats_of_mixed_magnitude(rng, dtype):
+def test_floats_of_mixed_magnitude(search, rng, dtype):
     info = np.finfo(dtype)
     scales = [
         info.smallest_subnormal * 64,
@@ -67,7 +79,7 @@ def test_floats_of_mixed_magnitude(rng, dtype):
         info.max / 2000,
         info.max / 9,
     ]
-    for _ in range(40):
+    for _ in range(20):
         chosen = rng.choice(scales, 2)
         a, b = (
             (
@@ -90,7 +102,7 @@ def test_floats_of_mixed_magnitude(rng, dtype):
         (np.int64, 2**62 - 3, "int64"),
     ],
 )
-def test_values_at_the_lane_limits(rng, dtype, spread, lane, semiring):
+def test_values_at_the_lane_limits(search, rng, dtype, spread, lane, semiring):
     for left_share in (0, 0.5, 1):
         for holes in (0, 0.1, 0.9):
             tops = [min(int(spread * left_share), spread)]
@@ -109,7 +121,7 @@ def test_values_at_the_lane_limits(rng, dtype, spread, lane, semiring):
 
 
 @pytest.mark.parametrize(("semiring", "sign"), [("min-plus", 1), ("max-plus", -1)])
-def test_entries_too_large_to_win_are_clipped_into_narrow_lanes(rng, semiring, sign):
+def test_entries_too_large_to_win_are_clipped_into_narrow_lanes(search, rng, semiring, sign):
     a = (bowl(rng, 150, 150) * 60_000).astype(np.int32)
     a[rng.random(a.shape) < 0.3] += 2**16 * 5
     a += 8_000
@@ -123,7 +135,7 @@ def test_entries_too_large_to_win_are_clipped_into_narrow_lanes(rng, semiring, s
 
 
 @pytest.mark.parametrize("dtype", [np.int32, np.float64])
-def test_holes_in_rows_columns_and_whole_blocks(rng, dtype):
+def test_holes_in_rows_columns_and_whole_blocks(search, rng, dtype):
     for _ in range(8):
         a, b = ((bowl(rng, 260, 260) * 1e6).astype(dtype) for _ in "ab")
         for matrix in (a, b):

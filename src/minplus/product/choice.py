@@ -15,6 +15,7 @@ import numpy as np
 from minplus.runtime.infinity import SEMIRINGS
 from minplus.runtime.lanes import lane_absent, narrowest_lane
 from minplus.runtime.memory import available_memory
+from minplus.runtime.sizes import ceil_div
 
 if TYPE_CHECKING:
     from minplus.product.coding import Coding
@@ -22,11 +23,12 @@ if TYPE_CHECKING:
     from minplus.product.methods.pruned.arrangement import Arrangement
     from minplus.product.pair import Pair
     from minplus.product.request import Request
+    from minplus.structure.ordering import Ordering
 
 # python -m benchmarks product thin
 SMALL_COST = 400_000  # sums of NumPy's; up to here it keeps up with a call of a kernel
 _SMALL_LOOP_COST = 40  # sums of NumPy's, for each time that it starts its inner loop
-STACK_SUMS = 2**22, 2**24  # sums in a matrix, without and with witnesses, up to which `stacks` wins
+STACK_SUMS = 2**22, 2**25  # sums in a matrix, without and with witnesses, up to which `stacks` wins
 DIRECT_SUMS = 2**18  # sums in a matrix; up to here, packing costs more than it saves
 THIN_SIDE = 4  # rows or columns; likewise
 NUMPY_COPY_ENTRIES = 2**18  # entries; below this NumPy transposes as quickly as a kernel
@@ -39,15 +41,22 @@ SLAB_COLUMNS = (512, 4096)  # enough to repay packing A again; few enough to kee
 STRIP_ROWS = 96  # rows of A packed at a time
 
 # python -m benchmarks pruned overhead
-PROBE_SHARE = 0.08  # the most of the dense cost that looking for structure may take
-_PROBE_COST = 3e8, 9e4, 1e3  # units: fixed; per line ordered; per entry of a sampled band
+PROBE_SHARE = 0.08  # the most of the dense cost that a fruitless look for structure may take
+_GLANCE_COST = 0.7e8, 1.5e4  # units to find that the rows are unlike: fixed, and per line
+_PROBE_COST = 2e8, 5e4, 1e3  # units: fixed; per line ordered; per entry of a sampled band
 _BANDS = 2  # tiles; the sample is this high and wide
+THREADED_ORDER_LINES = 6000  # rows, k and columns; with fewer, threads slow ordering and sampling
 
 # python -m benchmarks pruned 4096
-WORTH_PRUNING = 1.25  # the estimated speed-up that covers the error of the estimate
-# In rows of a block relaxed: a block kept for a row, a row tested, a row relaxed, and a sum.
-_SEARCH_COSTS = np.array([5.0, 7.0, 6.0, 1.5])
-_MOVE_COST = 200  # units per entry packed, bounded or unpacked, beyond what dense packing takes
+WORTH_PRUNING = 1.15  # the estimated speed-up that covers the error of the estimate
+_SMOOTHER = 2  # the ratio of roughness at which A counts as smoother than B
+_ALIKE = 0.5  # lines look alike if their blocks leave less than this share of their variance
+# In dense sums of a block's row: a block tested, a row tested, a row relaxed, and a row's sum.
+_SEARCH_COSTS = {"groups": np.array([25, 6, 2, 1.2]), "rows": np.array([80, 7, 6, 1.5])}
+_WITNESS_COSTS = 1.5, 1.6  # the time with witnesses over that without: dense, and of the search
+_MOVE_COST = 35  # units per byte packed, bounded or unpacked, beyond what dense packing takes
+_STRIP_BANDS = {"groups": 8, "rows": 4}  # the most bands of A that share what a task fetches of B
+_BAND_BYTES = 2**23  # bytes of B that repay one more such band
 
 
 @dataclass(frozen=True)
@@ -110,27 +119,50 @@ def _dense_cost(sides: tuple[int, int, int], coding: Coding | None) -> float:
     return math.prod(sides) * per_sum
 
 
+def _is_affordable(serial: float, sums: float, dense: float) -> bool:
+    from minplus.runtime.host import VECTOR_BITS
+
+    return (
+        serial * max(VECTOR_BITS // 256, 1) + sums <= PROBE_SHARE * dense
+    )  # wide vectors speed only sums
+
+
 def repays_probe(sides: tuple[int, int, int], lane: np.dtype, coding: Coding | None) -> bool:
-    """Whether looking for structure costs little beside the dense product.
+    """Whether ordering and sampling cost little beside the dense product.
 
     `lane` is the widest that the search could run in.
     """
-    from minplus.runtime.host import VECTOR_BITS
-
     (fixed, per_line, per_entry), depth = _PROBE_COST, sides[1]
     tiles = 2 * _BANDS**2 * 64**2 * depth * _sum_cost(lane)
     serial = fixed + per_line * sum(sides) + per_entry * _BANDS * 64 * depth
-    probe = serial * max(VECTOR_BITS // 256, 1) + tiles  # wider vectors speed only the sums
-    return probe <= PROBE_SHARE * _dense_cost(sides, coding)
+    return _is_affordable(serial, tiles, _dense_cost(sides, coding))
 
 
-def arrange(pair: Pair, memo: Memo, threads: int) -> Arrangement | None:
+def _repays_glance(sides: tuple[int, int, int], coding: Coding | None) -> bool:
+    """Likewise for a look that goes on only if the rows are alike, when it nearly always pays."""
+    fixed, per_line = _GLANCE_COST
+    return _is_affordable(fixed + per_line * sum(sides), 0, _dense_cost(sides, coding))
+
+
+def strip_bands(search: str, right_bytes: int) -> int:
+    return min(ceil_div(right_bytes, _BAND_BYTES), _STRIP_BANDS[search])
+
+
+def search_for(rows: Ordering, columns: Ordering, trusted: bool) -> tuple[str, bool]:
+    """The pruned search that suits these rows of A and columns of B, and whether to transpose."""
+    a_is_smoother = _SMOOTHER * rows.roughness < columns.roughness
+    if trusted and (columns if a_is_smoother else rows).variance_left < _ALIKE:
+        return "groups", False
+    return "rows", a_is_smoother
+
+
+def arrange(pair: Pair, memo: Memo, threads: int, only_groups: bool = False) -> Arrangement | None:
     """None if the pruned engine cannot serve: in another semiring, or for huge integers."""
     from minplus.product.methods.pruned.arrangement import Arrangement
     from minplus.product.methods.pruned.search_type import SearchType
 
     lanes = SearchType.of(pair)
-    return None if lanes is None else Arrangement.of(pair, lanes, memo, threads)
+    return None if lanes is None else Arrangement.of(pair, lanes, memo, threads, only_groups)
 
 
 def estimate(
@@ -143,14 +175,18 @@ def estimate(
 ) -> Estimate:
     dense, lanes = _dense_cost(pair.sides, coding), arrangement.lanes
     work = arrangement.sample(pair, bands, threads)
-    work[0] *= lanes.side  # blocks are kept for a whole band of rows
     rows, depth, columns = pair.sides
-    search = float(np.sum(work * _SEARCH_COSTS)) * lanes.side * _sum_cost(lanes.dtype)
+    search = (
+        float(np.sum(work * _SEARCH_COSTS[arrangement.search]))
+        * lanes.side
+        * _sum_cost(lanes.dtype)
+    )
     moved = (rows * depth + depth * columns + rows * columns) * (4 if arrangement.transposed else 1)
-    pruned = search * (2.2 if witness else 1) + moved * _MOVE_COST
+    dense_factor, search_factor = _WITNESS_COSTS if witness else (1, 1)
+    pruned = search * search_factor + moved * pair.a.itemsize * _MOVE_COST
     width = min(lanes.side, rows if arrangement.transposed else columns)
     share = work[-1] * width / (rows * depth * columns)
-    return Estimate(min(float(share), 1.0), dense * (1.3 if witness else 1) / pruned)
+    return Estimate(min(float(share), 1.0), dense * dense_factor / pruned)
 
 
 def dense_coding(request: Request, pair: Pair) -> Coding | None:
@@ -177,11 +213,13 @@ def choose(request: Request, pair: Pair, witness: bool) -> Choice:
         return Choice(coding, None, f"no other method serves {pair.semiring}")
     spread = pair.left.spread + pair.right.spread
     is_narrow = pair.is_integral and spread < int(lane_absent(np.int32))
-    if not repays_probe(pair.sides, np.dtype(np.int32) if is_narrow else pair.a.dtype, coding):
+    thorough = repays_probe(pair.sides, np.dtype(np.int32) if is_narrow else pair.a.dtype, coding)
+    if not thorough and not _repays_glance(pair.sides, coding):
         return Choice(coding, None, "the product is too small to repay looking for structure")
-    arrangement = arrange(pair, request.memo, request.threads)
+    arrangement = arrange(pair, request.memo, request.threads, only_groups=not thorough)
     if arrangement is None:
-        return Choice(coding, None, "the integers are too large for bounds")
+        reason = "the integers are too large for bounds"
+        return Choice(coding, None, reason if thorough else "a glance found no structure to use")
     speed_up = estimate(pair, coding, arrangement, witness, request.threads).speed_up
     reason = f"a sample of tiles puts pruning at {speed_up:.2g}x the speed of dense"
     if speed_up < WORTH_PRUNING:

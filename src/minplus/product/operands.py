@@ -9,7 +9,13 @@ from numpy.typing import DTypeLike
 
 from minplus.product.choice import NUMPY_COPY_ENTRIES
 from minplus.runtime.arrays import as_numbers, first_position, read_only
-from minplus.runtime.infinity import PRODUCT_SEMIRINGS, has_marker, infinity, opposite_infinity
+from minplus.runtime.infinity import (
+    PRODUCT_SEMIRINGS,
+    SEMIRINGS,
+    has_marker,
+    infinity,
+    opposite_infinity,
+)
 from minplus.runtime.memory import require_memory
 
 _INT32, _INT64, _FLOAT32 = np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float32)
@@ -94,6 +100,11 @@ class Operand:
     def validate(self) -> None:
         """Raise ValueError at the first NaN, or other entry that the semiring does not take."""
         values, semiring = self.values, self.semiring
+        if semiring in SEMIRINGS and has_marker(values.dtype) and values.size:
+            # One quick pass clears the usual case: NaN would spread to its result.
+            best = PRODUCT_SEMIRINGS[semiring].choose.reduce(values, None)
+            if best == best and best != opposite_infinity(values.dtype, semiring):
+                return
         if semiring == "max-times":
             self._refuse(values < 0, ValueError, "{}, but max-times takes no negative entries")
         if not has_marker(values.dtype):

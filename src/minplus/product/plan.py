@@ -30,6 +30,7 @@ def _describe(arrangement: "Arrangement") -> str:
         f"within blocks of {side}, rows of A differ by about {arrangement.rows.roughness:.3g} "
         f"and columns of B by {arrangement.columns.roughness:.3g}; "
         + (f"clustering reorders {', '.join(moved)}" if moved else "the given order is kept")
+        + ("; similar rows are searched in groups" if arrangement.search == "groups" else "")
         + ("; A is the smoother, so the search runs transposed" if arrangement.transposed else "")
     )
 

@@ -4,7 +4,7 @@ Lines are compared on a few sampled entries, up to an added constant, and cut by
 their principal direction. Other sampled entries then judge whether that beats the given order.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,15 +16,30 @@ _FEATURES = 16
 _PICKS = 2 * _FEATURES  # half are held out
 _NOISE = 0.97  # halving random lines leaves all their variance
 _ALREADY_SMOOTH = 0.025  # blocks that leave this little of the variance are as good as any
+_ALREADY_GROUPED = 0.2  # likewise for groups, as a share of what their blocks leave
 _WORTH_MOVING = 0.7  # data stays in place unless clustering leaves less than this of its variance
 
 
 @dataclass(frozen=True)
 class Ordering:
-    """`order` lists the lines, or is None to leave them be; `roughness` is what blocks leave."""
+    order: np.ndarray | None  # None leaves the lines be; else they rise within each block
+    roughness: float  # the standard deviation left within blocks
+    variance_left: float  # its square, as a share of the variance of all lines
+    features: np.ndarray
 
-    order: np.ndarray | None
-    roughness: float
+    def refined(self, block: int, group: int) -> "Ordering":
+        """The same blocks, each ordered in turn for groups of that size."""
+        lines = len(self.features)
+        given = np.arange(lines) if self.order is None else self.order
+        if _variance_within(self.features, given, group) < _ALREADY_GROUPED * _variance_within(
+            self.features, given, block
+        ):
+            return self
+        order, keys = given, np.empty(lines)
+        while block > group:
+            _project(self.features, order, np.append(np.arange(0, lines, block), lines), keys)
+            order, block = order[keys.argsort()], block // 2
+        return replace(self, order=order)
 
 
 @kernel
@@ -33,37 +48,42 @@ def _sample(
     steps: tuple[int, int],
     picks: np.ndarray,
     marker: float,
-    scale: float,
-    features: np.ndarray,
+    samples: np.ndarray,
 ) -> None:
-    """features[line] = the line's picked entries, less their column and line means."""
-    lines, count = features.shape
-    for line in range(lines):
-        for feature in range(count):
-            value = vec.item(matrix, line * steps[0] + picks[feature] * steps[1])
-            features[line, feature] = np.nan if value == marker else value * scale
-    zero = vec.splat(features, 0, _PICKS)
-    sums = counts = zero
-    for line in range(lines):
-        values = vec.load(features, line * count, _PICKS)
+    """samples[line] = the line's picked entries, with NaN for absent ones."""
+    for top in range(0, len(samples), 8):  # more would evict each other at a pitch of 2**n
+        for pick in range(_PICKS):
+            for line in range(top, min(top + 8, len(samples))):
+                value = vec.item(matrix, line * steps[0] + picks[pick] * steps[1])
+                place = np.uint64(pick // 2 + pick % 2 * _FEATURES)
+                samples[np.uint64(line), place] = np.nan if value == marker else value
+
+
+@kernel
+def _centre_samples(samples: np.ndarray, scale: float, features: np.ndarray) -> float:
+    """Take the column and line means out of samples × scale; return what features measure in."""
+    zero = vec.splat(samples, 0, _PICKS)
+    sums = counts = squares = zero
+    for line in range(len(samples)):
+        values = vec.multiply(vec.load(samples, line * _PICKS, _PICKS), scale)
         present = vec.equal(values, values)
         sums = vec.add(sums, vec.select(present, values, zero))
         counts = vec.add(counts, vec.select(present, 1, zero))
-    means, squares = vec.divide(sums, vec.maximum(counts, 1)), zero
-    for line in range(lines):
-        values = vec.subtract(vec.load(features, line * count, _PICKS), means)
+    means = vec.divide(sums, vec.maximum(counts, 1))
+    for line in range(len(samples)):
+        values = vec.subtract(vec.multiply(vec.load(samples, line * _PICKS, _PICKS), scale), means)
         present = vec.equal(values, values)
-        level = vec.total(vec.select(present, values, zero)) / max(
-            vec.count_bits(vec.bits(present)), 1
-        )
-        values = vec.subtract(values, level)
+        count = max(vec.count_bits(vec.bits(present)), 1)
+        values = vec.subtract(values, vec.total(vec.select(present, values, zero)) / count)
         squares = vec.add(squares, vec.select(present, vec.multiply(values, values), zero))
-        vec.store(features, line * count, values)
-    # A hole counts as a high value, so that lines with the same holes come together.
-    hole = max(np.sqrt(vec.total(squares) / max(vec.total(counts), 1)), 1e-9) * 1.5
-    for line in range(lines):
-        values = vec.load(features, line * count, _PICKS)
-        vec.store(features, line * count, vec.select(vec.equal(values, values), values, hole))
+        vec.store(samples, line * _PICKS, values)
+    unit = max(np.sqrt(vec.total(squares) / max(vec.total(counts), 1)), 1e-12)
+    for line in range(len(samples)):
+        values = vec.multiply(vec.load(samples, line * _PICKS, _PICKS), 1 / unit)
+        # A hole counts as a high value, so that lines with the same holes come together.
+        values = vec.select(vec.equal(values, values), values, 1.5)
+        vec.store(features, line * _PICKS, vec.convert(values, features))
+    return unit
 
 
 @inline
@@ -84,10 +104,10 @@ def _project(features: np.ndarray, order: np.ndarray, cuts: np.ndarray, keys: np
     """Keys that keep the cells between `cuts` in place, and sort each along its longest axis."""
     for cell in range(len(cuts) - 1):
         lines = order[cuts[cell] : cuts[cell + 1]]
-        probes = lines[:: 1 + len(lines) // 96]
+        probes = lines[:: 1 + len(lines) // 48]
         centre = _centre(features, probes, 0)
         axis = vec.subtract(_point(features, lines[0], 0), centre)
-        for _ in range(4):  # power iteration
+        for _ in range(3):  # power iteration
             pulled = vec.splat(features, 0, _FEATURES)
             for line in probes:
                 point = vec.subtract(_point(features, line, 0), centre)
@@ -96,7 +116,7 @@ def _project(features: np.ndarray, order: np.ndarray, cuts: np.ndarray, keys: np
             axis = vec.divide(pulled, length if length > 0 else 1.0)
         for place in range(len(lines)):
             along = vec.total(vec.multiply(_point(features, lines[place], 0), axis))
-            keys[cuts[cell] + place] = 64 * cell + along  # features lie within ±6, so ±24 here
+            keys[cuts[cell] + place] = cell + along / (4 * (100 + abs(along)))
 
 
 @kernel
@@ -136,10 +156,13 @@ def order_lines(
     lines, length = matrix.shape[axis], matrix.shape[1 - axis]
     steps = (matrix.strides[axis] // matrix.itemsize, matrix.strides[1 - axis] // matrix.itemsize)
     # Multiples of the golden ratio spread evenly, and fall in step with no period of the data.
-    picks = ((np.arange(1, _PICKS + 1) * 0.6180339887498949 % 1) * length).astype(np.int64)
-    features = np.empty((lines, _PICKS))
+    # Each has its neighbour held out, which comes in the same cache line.
+    spots = ((np.arange(1, _FEATURES + 1) * 0.6180339887498949 % 1) * length).astype(np.int64)
+    picks = (spots[:, None] + (0, 1)).ravel() % length
+    samples, features = np.empty((lines, _PICKS)), np.empty((lines, _PICKS), np.float32)
+    _sample(matrix, steps, picks, marker, samples)
     unit = max(float(magnitude), 1e-300)
-    _sample(matrix, steps, picks, marker, 1 / unit, features)
+    unit *= _centre_samples(samples, 1 / unit, features)
     given = _variance_within(features, np.arange(lines), block)
     overall = _variance_within(features, np.arange(lines), lines)
     if (
@@ -148,5 +171,6 @@ def order_lines(
     ):
         clustered = _variance_within(features, order, block)
         if clustered < _WORTH_MOVING * given:
-            return Ordering(order, clustered**0.5 * unit)
-    return Ordering(None, given**0.5 * unit)
+            order = order[np.argsort(np.arange(lines) // block * lines + order)]
+            return Ordering(order, clustered**0.5 * unit, clustered / overall, features)
+    return Ordering(None, given**0.5 * unit, given / overall if overall else 0.0, features)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minplus.product.operations import OPERATIONS, Operations, apply, beats
+from minplus.product.operations import OPERATIONS, Operations, apply
 from minplus.runtime import vector as vec
 from minplus.runtime.host import VECTOR_REGISTERS
 from minplus.runtime.infinity import infinity
@@ -47,9 +47,10 @@ class Stacks(NamedTuple):
 
 @inline
 def _consider(best: Best, left: float, right: vec.Vector, k: vec.Vector, ring: Operations) -> Best:
-    terms = apply(ring.combine, right, left)
-    wins = beats(ring.choose, terms, best[0])
-    return apply(ring.choose, best[0], terms), vec.select(wins, k, best[1])
+    chosen = apply(ring.choose, best[0], apply(ring.combine, right, left))
+    # A tie keeps the old bits, and comparing bits leaves the float units to the rest.
+    wins = vec.differs(vec.reinterpret(chosen, k), vec.reinterpret(best[0], k))
+    return chosen, vec.select(wins, k, best[1])
 
 
 @kernel

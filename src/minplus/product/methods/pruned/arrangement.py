@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from minplus.product import choice
 from minplus.product.memo import NO_MEMO, Memo
 from minplus.product.methods.pruned.engine import multiply_prepared
 from minplus.product.methods.pruned.search_type import SearchType
 from minplus.product.methods.pruned.sides import Lines, RightSide
+from minplus.product.methods.pruned.state import GROUP_ROWS
 from minplus.product.pair import Pair
 from minplus.runtime.layout import contiguous, transpose_into
 from minplus.runtime.memory import require_memory
@@ -16,21 +19,35 @@ from minplus.runtime.sizes import round_up
 from minplus.runtime.threads import run_tasks
 from minplus.structure.ordering import Ordering, order_lines
 
-_SMOOTHER = 2  # A must be this much smoother than B to repay transposing everything
+
+def _both(
+    first: Callable[[], Ordering], second: Callable[[], Ordering], threads: int
+) -> tuple[Ordering, Ordering]:
+    found = {}
+    run_tasks(lambda index, _: found.update({index: (first, second)[index]()}), 2, threads)
+    return found[0], found[1]
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    """With `transposed`, the search runs on Bᵀ ⋆ Aᵀ, because it bounds its right operand best."""
+    """The `search` is by "groups" or by "rows".
+
+    That by rows needs structure in its right operand. With `transposed` it runs on Bᵀ ⋆ Aᵀ.
+    """
 
     lanes: SearchType
     rows: Ordering
     inner: Ordering
     columns: Ordering
+    search: str
     transposed: bool
 
     @classmethod
-    def of(cls, pair: Pair, lanes: SearchType, memo: Memo, threads: int) -> "Arrangement":
+    def of(
+        cls, pair: Pair, lanes: SearchType, memo: Memo, threads: int, only_groups: bool
+    ) -> "Arrangement | None":
+        """With `only_groups`, None as soon as the search would be by rows."""
+
         def order_a(axis: int) -> Ordering:
             return order_lines(pair.a, axis, lanes.side, lanes.marker, pair.left.magnitude)
 
@@ -40,12 +57,18 @@ class Arrangement:
                 lambda: order_lines(pair.b, axis, lanes.side, lanes.marker, pair.right.magnitude),
             )
 
-        searches = (lambda: order_a(0), lambda: order_b(0), lambda: order_b(1))
-        found = {}
-        run_tasks(lambda index, _: found.update({index: searches[index]()}), 3, threads)
-        rows, inner, columns = found[0], found[1], found[2]
-        transposed = _SMOOTHER * rows.roughness < columns.roughness
-        return cls(lanes, rows, order_a(1) if transposed else inner, columns, transposed)
+        threads = threads if sum(pair.sides) >= choice.THREADED_ORDER_LINES else 1
+        rows, columns = _both(lambda: order_a(0), lambda: order_b(1), threads)
+        search, transposed = choice.search_for(rows, columns, lanes.limits.trusted)
+        if search == "groups":
+            inner, rows = _both(
+                lambda: order_b(0), partial(rows.refined, lanes.side, GROUP_ROWS), threads
+            )
+        elif only_groups:
+            return None
+        else:
+            inner = order_a(1) if transposed else order_b(0)
+        return cls(lanes, rows, inner, columns, search, transposed)
 
     def extra_bytes(self, pair: Pair, witness: bool) -> int:
         """The memory that the search needs besides the operands and the result."""
@@ -69,14 +92,22 @@ class Arrangement:
         lanes, (rows, inner, columns) = self.lanes, self._lines(pair)
         if not self.transposed:
             right = memo.recall(
-                ("blocks", lanes.dtype, lanes.limits.trusted),
-                lambda: RightSide.prepared(pair.b, pair.right, lanes, inner, columns, threads),
+                ("blocks", lanes.dtype, lanes.limits.trusted, self.search),
+                lambda: RightSide.prepared(
+                    pair.b, pair.right, lanes, inner, columns, self.search, threads
+                ),
             )
             return multiply_prepared(
                 pair.a, pair.left, lanes, rows, right, out, indices, threads, advance
             )
         right = RightSide.prepared(
-            contiguous(pair.a.T, "a transposed", threads), pair.left, lanes, inner, rows, threads
+            contiguous(pair.a.T, "a transposed", threads),
+            pair.left,
+            lanes,
+            inner,
+            rows,
+            self.search,
+            threads,
         )
         left = memo.recall("transposed", lambda: contiguous(pair.b.T, "b transposed", threads))
         values = np.empty(out.shape[::-1], out.dtype)
@@ -92,7 +123,9 @@ class Arrangement:
     def relax(self, pair: Pair, out: np.ndarray, threads: int) -> None:
         """Lower `out` to the product, never transposed. `out` may be either operand."""
         rows, inner, columns = self._lines(pair)
-        right = RightSide.prepared(pair.b, pair.right, self.lanes, inner, columns, threads)
+        right = RightSide.prepared(
+            pair.b, pair.right, self.lanes, inner, columns, self.search, threads
+        )
         multiply_prepared(
             pair.a, pair.left, self.lanes, rows, right, out, None, threads, lambda _: None, True
         )
@@ -106,13 +139,20 @@ class Arrangement:
 
     def sample(self, pair: Pair, bands: int, threads: int) -> np.ndarray:
         """The work of the whole search, estimated from `bands` by `bands` of its tiles."""
-        height, _, width = pair.sides
+        height, depth, width = pair.sides
+        threads = threads if 3 * depth >= choice.THREADED_ORDER_LINES else 1
         rows = self._spread(self.rows, height, bands, 0.31)
         columns = self._spread(self.columns, width, bands, 0.83)
-        as_given = Ordering(None, 0)
         out = np.empty((len(rows), len(columns)), pair.a.dtype)
-        work = replace(self, rows=as_given, columns=as_given).multiply(
-            pair.sampled(rows, columns, threads), NO_MEMO, out, None, threads, lambda _: None
+        work = replace(
+            self, rows=replace(self.rows, order=None), columns=replace(self.columns, order=None)
+        ).multiply(
+            pair.sampled(rows, columns, threads),
+            NO_MEMO,
+            out,
+            None,
+            threads,
+            lambda _: None,
         )
         return work * (height * width / out.size)
 

@@ -4,18 +4,19 @@ from collections.abc import Callable
 
 import numpy as np
 
+from minplus.product import choice
+from minplus.product.coding import Rule
 from minplus.product.extremes import Extremes
 from minplus.product.methods.pruned.bounds import TABLE_LINES
 from minplus.product.methods.pruned.packing import unpack_rows
-from minplus.product.methods.pruned.search import search_strip
+from minplus.product.methods.pruned.search import SEARCHES
 from minplus.product.methods.pruned.search_type import SearchType
 from minplus.product.methods.pruned.sides import Lines, Packer, RightSide, padded
-from minplus.product.methods.pruned.state import Scratch
+from minplus.product.methods.pruned.state import GROUP_ROWS, Scratch, Strip, Witnesses
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div, spans
 from minplus.runtime.threads import run_tasks
 
-STRIP_BANDS = 4  # neighbouring bands need mostly the same blocks of B, which then stay in cache
 _TASK_BYTES = 2**36  # lane bytes that a task may sum; bounds the wait after Ctrl-C
 
 
@@ -23,37 +24,35 @@ class Worker:
     """One thread's buffers for a strip of rows."""
 
     def __init__(self, lanes: SearchType, right: RightSide, bands: int, witness: bool) -> None:
-        self._lanes, self._right = lanes, right
-        (blocks, panels, side, _), lane = right.blocks.shape, lanes.dtype
+        self._limits, self._right = lanes.limits_for(witness), right
+        (blocks, panels, side, _), lane = right.panels.blocks.shape, lanes.dtype
         self._blocks = aligned_empty((bands, blocks, side, side), lane)
         self._tables = aligned_empty((bands, blocks, TABLE_LINES, side), lane)
-        self.best = aligned_empty((bands * side, panels * side + 16), lane)
+        self.best = aligned_empty((bands * side, panels * side + 32), lane)
         self.scratch = Scratch(
             tile=aligned_empty((side, side), lane),
-            lowest=np.zeros((blocks, side), lane),
-            lines=np.zeros((4, side), lane),
+            lines=aligned_empty((4 + side // GROUP_ROWS, side), lane),
             masks=np.empty(side, np.int64),
-            kept=np.empty(blocks, np.int64),
-            promise=np.empty(blocks),
+            block_masks=np.empty((2, blocks), np.int64),
+            columns=np.empty(side, np.int32),
             work=np.zeros(4, np.int64),
         )
+        self.scratch.lines.fill(0)
         self.witnesses = None
         if witness:
             index = f"i{max(lane.itemsize, 4)}"
-            names = padded(right.inner.order.astype(index), side)
-            self.witnesses = (
-                names,
+            self.witnesses = Witnesses(
+                padded(right.inner.order.astype(index), side),
                 aligned_empty((side, side), index),
-                aligned_empty(self.best.shape, index),
+                aligned_empty(self.best.shape, np.int32),
             )
 
     def search(self, packer: Packer, rows: np.ndarray) -> None:
         """Leave these rows of the product in `best`, as lanes and in the order of the search."""
         packer.pack(rows, self._blocks, self._tables)
-        left = (self._blocks, self._tables)
-        right = (self._right.blocks, self._right.tables, self._right.floors)
-        search_strip(
-            left, right, len(rows), self._lanes.limits, self.scratch, self.best, self.witnesses
+        left, right = Strip(self._blocks, self._tables, len(rows)), self._right
+        SEARCHES[right.search](
+            left, right.panels, self._limits, self.scratch, self.best, self.witnesses
         )
 
 
@@ -75,16 +74,16 @@ def multiply_prepared(
     """
     side, columns = lanes.side, right.columns
     bands = min(
-        STRIP_BANDS,
+        choice.strip_bands(right.search, right.panels.blocks.nbytes),
         ceil_div(len(rows), side * threads * 4),
-        ceil_div(_TASK_BYTES, side * right.blocks.nbytes),
+        ceil_div(_TASK_BYTES, side * right.panels.blocks.nbytes),
     )
     strips = spans(len(rows), bands * side)
     workers = [Worker(lanes, right, bands, indices is not None) for _ in strips[:threads]]
-    packer = Packer(a, found, lanes, right.inner, right=False)
+    packer = Packer(a, found, lanes, right.inner, right.search, right=False)
     places = padded(np.argsort(columns.order).astype(np.uint32), side)
     offsets = (lanes.offsets(found), right.offsets)
-    rule = (lanes.marker, lanes.limits.unreached, lanes.maximise)
+    rule = Rule(lanes.marker, lanes.limits.unreached, lanes.maximise)
     no_offsets = (np.zeros(len(a), np.int64), np.zeros(len(places), np.int64))
 
     def multiply_strip(strip: int, number: int) -> None:
@@ -93,7 +92,7 @@ def multiply_prepared(
         unpack_rows(worker.best, chosen, places, columns.in_order, offsets, rule, out, merge)
         if worker.witnesses is not None:
             names, _, winners = worker.witnesses
-            as_is = (np.int64(-1), names.dtype.type(names.size), False)
+            as_is = Rule(np.int64(-1), np.int32(names.size), False)
             unpack_rows(
                 winners, chosen, places, columns.in_order, no_offsets, as_is, indices, False
             )

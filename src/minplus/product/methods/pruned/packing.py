@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from minplus.product.coding import from_lanes, to_lanes
-from minplus.product.methods.pruned.bounds import side_of
+from minplus.product.coding import Rule, from_lanes, to_lanes
+from minplus.product.methods.pruned.blocks import side_of
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import kernel
 
@@ -17,7 +17,7 @@ def pack_band(
     columns: np.ndarray,
     in_order: bool,
     offsets: tuple[np.ndarray, np.ndarray],
-    rule: tuple,
+    rule: Rule,
     blocks: np.ndarray,
 ) -> None:
     """blocks = source[rows][:, columns] as lanes; column offsets come in the order of `columns`.
@@ -58,7 +58,7 @@ def unpack_rows(
     places: np.ndarray,
     in_order: bool,
     offsets: tuple[np.ndarray, np.ndarray],
-    rule: tuple,
+    rule: Rule,
     out: np.ndarray,
     merge: bool,
 ) -> None:

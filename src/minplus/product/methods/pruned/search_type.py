@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from minplus.product.extremes import Extremes
-from minplus.product.methods.pruned.bounds import block_side
+from minplus.product.methods.pruned.blocks import block_side
 from minplus.product.methods.pruned.state import Limits
 from minplus.product.pair import Pair
 from minplus.runtime.infinity import SEMIRINGS, infinity
@@ -54,20 +54,26 @@ class SearchType:
         if pair.is_integral and _INTEGER_LANES[0][1] <= spread + 1 < _INTEGER_LANES[1][1]:
             spread = min(spread, _largest_result(pair))
         for lane, absent in _INTEGER_LANES[: 2 if dtype.kind == "f" else 3]:
-            if pair.is_integral and spread + 1 < absent and len(pair.b) < absent * 16:
-                limits = Limits(lane(absent), lane(spread + 1), lane(0), lane(0), lane(1), True)
+            if pair.is_integral and spread + 1 < absent:
+                ends = absent, spread + 1, (absent + int(spread) + 1) // 2
+                limits = Limits(*map(lane, (*ends, 0, 0)), True)
                 return cls(np.dtype(lane), limits, marker, pair.maximise)
         if dtype.kind == "i":
             return None
         info = np.finfo(dtype)
         trusted = max(pair.left.magnitude, pair.right.magnitude) < float(info.max) / _FLOAT_HEADROOM
         absent = info.max / 16 if trusted else lane_absent(dtype)
-        limits = Limits(absent, absent / 2, 8 * info.eps, info.tiny, info.tiny, trusted)
+        limits = Limits(absent, absent / 2, absent * 0.75, 8 * info.eps, info.tiny, trusted)
         return cls(dtype, limits, marker, pair.maximise)
 
     @cached_property
     def side(self) -> int:
         return block_side(self.dtype)
+
+    def limits_for(self, witness: bool) -> Limits:
+        """A witness may be any of the tied k, so none may be pruned. Floats keep them anyway."""
+        keeps_ties = witness and self.dtype.kind == "i"
+        return self.limits._replace(margin=self.dtype.type(1)) if keeps_ties else self.limits
 
     def offsets(self, found: Extremes) -> np.ndarray:
         anchors = found.anchors(self.maximise)

@@ -7,9 +7,10 @@ import numpy as np
 
 from minplus.product.coding import Rule
 from minplus.product.extremes import Extremes
-from minplus.product.methods.pruned.bounds import TABLE_LINES, fit_band
+from minplus.product.methods.pruned.bounds import TABLE_LINES, fit_floors, fit_terms
 from minplus.product.methods.pruned.packing import pack_band
 from minplus.product.methods.pruned.search_type import SearchType
+from minplus.product.methods.pruned.state import Panels
 from minplus.runtime.arrays import read_only
 from minplus.runtime.memory import aligned_empty
 from minplus.runtime.sizes import ceil_div, round_up, spans
@@ -43,9 +44,17 @@ class Packer:
     """Turns rows of one operand into bands of blocks with their tables."""
 
     def __init__(
-        self, source: np.ndarray, found: Extremes, lanes: SearchType, columns: Lines, *, right: bool
+        self,
+        source: np.ndarray,
+        found: Extremes,
+        lanes: SearchType,
+        columns: Lines,
+        search: str,
+        *,
+        right: bool,
     ) -> None:
         self._source, self._lanes, self._columns = read_only(source), lanes, columns
+        self._right, self._by_rows = right, search == "rows"
         self._rule = Rule(lanes.marker, lanes.limits.absent, lanes.maximise)
         zeros = np.zeros(source.shape[not right], source.dtype)
         down, across = (zeros, lanes.offsets(found)) if right else (lanes.offsets(found), zeros)
@@ -70,9 +79,17 @@ class Packer:
                 self._rule,
                 blocks[band],
             )
-            fit_band(
-                blocks[band], self.floors, limits.absent, limits.looseness, self._real, tables[band]
-            )
+            if self._right or not self._by_rows:
+                fit_terms(
+                    blocks[band],
+                    limits.absent,
+                    limits.looseness,
+                    self._right,
+                    self._real,
+                    tables[band],
+                )
+            if self._by_rows:
+                fit_floors(blocks[band], self.floors, limits.looseness, tables[band])
 
 
 @dataclass(frozen=True)
@@ -82,9 +99,8 @@ class RightSide:
     inner: Lines
     columns: Lines
     offsets: np.ndarray  # [original column]
-    blocks: np.ndarray  # [block of k, panel]
-    tables: np.ndarray  # [panel, block of k]
-    floors: np.ndarray  # [panel]
+    search: str
+    panels: Panels
 
     @classmethod
     def prepared(
@@ -94,9 +110,10 @@ class RightSide:
         lanes: SearchType,
         inner: Lines,
         columns: Lines,
+        search: str,
         threads: int,
     ) -> "RightSide":
-        side, packer = lanes.side, Packer(b, found, lanes, columns, right=True)
+        side, packer = lanes.side, Packer(b, found, lanes, columns, search, right=True)
         bands, panels = ceil_div(len(inner), side), ceil_div(len(columns), side)
         blocks = aligned_empty((bands, panels, side, side), lanes.dtype)
         tables = aligned_empty((panels, bands, TABLE_LINES, side), lanes.dtype)
@@ -117,4 +134,10 @@ class RightSide:
         if lanes.limits.trusted:
             floors = floors - np.abs(floors) * lanes.limits.looseness
         floors = np.where(has_entries, floors, lanes.limits.absent).reshape(panels, side)
-        return cls(inner, columns, padded(lanes.offsets(found), side), blocks, tables, floors)
+        return cls(
+            inner,
+            columns,
+            padded(lanes.offsets(found), side),
+            search,
+            Panels(blocks, tables, floors),
+        )
