@@ -25,6 +25,7 @@ from benchmarks.harness import (
     timed,
     wanted,
 )
+from benchmarks.release import released
 from minplus.runtime.threads import run_tasks
 
 FILES = {
@@ -200,7 +201,7 @@ def all_pairs(title, workloads, only):
         "fastest peer",
         "its time",
         "speed-up",
-        "over filling",
+        "time / time to fill the result",
         "peak memory / result",
     )
     for name, build in workloads.items():
@@ -259,8 +260,22 @@ def single_source(only):
         print_row(name, duration(ours), peer, duration(times[peer]), ratio(times[peer] / ours))
 
 
+def small_graphs():
+    print_header("Repeated calls on small complete graphs", "Nodes", "Now", "Release 0.1", "Ratio")
+    for size in (4, 24, 100):
+        matrix = np.random.default_rng(0).random((size, size))
+        contestants = {
+            name: lambda package=package, matrix=matrix: package.shortest_paths(matrix).distances
+            for name, package in [("now", minplus), ("released", released())]
+        }
+        now, before = race(contestants, np.allclose, rounds=2001, patience=0.5).values()
+        print_row(size, duration(now), duration(before), ratio(now / before))
+
+
 def run(only):
     networkit.setNumberOfThreads(THREADS)
     all_pairs("All pairs, sparse graphs", SPARSE, only)
     all_pairs("All pairs, complete graphs", COMPLETE, only)
     single_source(only)
+    if wanted("small", only):
+        small_graphs()

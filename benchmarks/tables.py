@@ -100,7 +100,7 @@ def skims():
 
 
 def routingkit_table(network, sources, targets):
-    """The seconds to prepare a customisable contraction hierarchy and to query it, and the table."""
+    """The seconds to prepare a contraction hierarchy and to query it, and the table."""
     import routingkit_cch as kit
 
     tails, heads = network.tails.tolist(), network.heads.tolist()

@@ -1,5 +1,6 @@
 """The forms of input and of result, and what bad input is told."""
 
+import pickle
 import subprocess
 import sys
 
@@ -9,7 +10,15 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from minplus import Graph, infinity, shortest_paths
+from minplus import (
+    Graph,
+    NegativeCycleError,
+    distance_summary,
+    infinity,
+    iter_distances,
+    nearest_source,
+    shortest_paths,
+)
 from tests.paths.naive_paths import naive_matrix
 
 INF = np.inf
@@ -184,3 +193,58 @@ def test_bad_input(call, error, message):
 def test_a_graph_needs_no_compiler():
     code = "import sys, minplus; minplus.Graph.from_edges([0], [1]); print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+ROADS = Graph.from_edges(
+    ["Bern", "Thun", "Bern"],
+    ["Thun", "Spiez", "Spiez"],
+    [20, 10, 40],
+    attributes={"length": [30, 12, 35]},
+)
+
+
+def test_a_table_by_label():
+    result = shortest_paths(ROADS, sources=["Bern"] * 2, targets=["Spiez", "Bern"], along="length")
+    assert (result.targets, result.labels) == (("Spiez", "Bern"), ROADS.labels)
+    assert result.to_frame("length").loc["Bern", "Spiez"].tolist() == [42, 42]
+    assert (result.distance("Bern", "Spiez"), len(result.path("Bern", "Spiez"))) == (30, 3)
+    assert pickle.loads(pickle.dumps(result)).path("Bern", "Spiez")[1] == "Thun"
+    assert not result.along["length"].flags.writeable
+    with pytest.raises(KeyError, match="'Thun' is not among the targets"):
+        result.distance("Bern", "Thun")
+    with pytest.raises(KeyError, match="'length'"):
+        result.to_frame("lenght")
+    by_length = shortest_paths(ROADS, weight="length", along=["weight"])
+    assert (by_length.distances[0, 2], by_length.along["weight"][0, 2]) == (35, 40)
+
+
+def test_summaries_and_nearest_sources_by_label():
+    frame = distance_summary(ROADS, targets=["Thun"]).to_frame()
+    assert frame.loc["Bern"].tolist() == [1, 20, 20, 0.05]
+    assert frame["farthest"].isna().tolist() == [False, False, True]
+    nearest = nearest_source(ROADS, ["Spiez", "Thun"])
+    assert (nearest.source("Bern"), nearest.distance("Bern")) == (None, INF)
+    towards = nearest_source(ROADS, ["Spiez", "Thun"], direction="to").to_frame()
+    assert towards.loc["Bern"].tolist() == ["Thun", 20]
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: shortest_paths(ROADS, targets=["Spietz"]), KeyError, "'Spietz'.*'Spiez'"),
+        (lambda: shortest_paths(ROADS, targets="Bern"), TypeError, "targets must be a list"),
+        (lambda: shortest_paths(ROADS, along=["lenght"]), KeyError, "'lenght'.*'length'"),
+        (lambda: shortest_paths(ROADS, cutoff=np.nan), ValueError, "cutoff must be 0 or more"),
+        (lambda: shortest_paths(ROADS, cutoff=-1), ValueError, "cutoff must be 0 or more"),
+        (lambda: shortest_paths(ROADS, cutoff="5"), TypeError, "cutoff must be a number"),
+        (lambda: iter_distances(ROADS, block_rows=0), ValueError, "block_rows"),
+        (lambda: iter_distances([[0, 1], [-2, 0]]), NegativeCycleError, "0 -> 1"),
+        (lambda: nearest_source(ROADS, None), TypeError, "sources must be a list"),
+        (lambda: nearest_source(ROADS, [], direction="in"), ValueError, "direction must be"),
+        (lambda: distance_summary(np.full((3, 3), 2**52 + 1)), OverflowError, "total"),
+        (lambda: distance_summary(np.full((3, 3), 1e308)), OverflowError, "total"),
+    ],
+)
+def test_bad_requests(call, error, message):
+    with pytest.raises(error, match=message):
+        call()

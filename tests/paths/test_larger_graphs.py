@@ -154,3 +154,45 @@ def test_zones_of_a_public_network(data):
         np.testing.assert_allclose(
             shortest_paths(graph, method=method).distances, matrix, rtol=1e-13
         )
+
+
+@pytest.mark.parametrize("name", ["real grid", "real expander"])
+def test_attributes_of_unique_paths_are_the_same_by_every_method(rng, name):
+    arcs = GRAPHS[name](rng).arcs
+    tails, lengths = arcs.tails(), rng.random(len(arcs.heads))
+    ends = rng.choice(arcs.size, 90)
+    weights = np.full((arcs.size, arcs.size), np.inf)
+    expected = np.full(weights.shape, np.nan)
+    for arc in np.argsort(-arcs.weights):
+        weights[tails[arc], arcs.heads[arc]] = arcs.weights[arc]
+        expected[tails[arc], arcs.heads[arc]] = lengths[arc]
+    np.fill_diagonal(weights, 0)
+    np.fill_diagonal(expected, 0)
+    for pivot in range(arcs.size):
+        through = weights[:, pivot, None] + weights[pivot]
+        expected = np.where(through < weights, expected[:, pivot, None] + expected[pivot], expected)
+        weights = np.minimum(weights, through)
+    graph = Graph.from_indices(
+        range(arcs.size), tails, arcs.heads, arcs.weights, attributes={"length": lengths}
+    )
+    for method in METHODS:
+        result = shortest_paths(graph, targets=ends, along="length", method=method, threads=3)
+        np.testing.assert_allclose(result.along["length"], expected[:, ends], rtol=1e-13)
+
+
+def test_skims_agree_with_aequilibrae(rng):
+    pytest.importorskip("aequilibrae")
+    from benchmarks.tables import aequilibrae_skimming
+
+    arcs, zones = grid(rng, 15, rng.random).arcs, np.arange(10)
+    graph = Graph.from_indices(
+        range(1, arcs.size + 1),
+        *(arcs.tails(), arcs.heads, arcs.weights),
+        attributes={"length": rng.random(len(arcs.heads))},
+        no_through=np.isin(np.arange(arcs.size), zones),
+        zones=zones,
+    )
+    ours = shortest_paths(graph, sources=graph.zones, targets=graph.zones, along="length")
+    theirs = aequilibrae_skimming(graph)()
+    np.testing.assert_allclose(ours.distances, theirs["time"], rtol=1e-13)
+    np.testing.assert_allclose(ours.along["length"], theirs["length"], rtol=1e-13)

@@ -22,7 +22,7 @@ KINDS = ["ties and zeros", "real", "negative whole", "negative real", "negative 
 
 def cases(rng, kind, count=10):
     """A graph, its edges, zones and naive distances, and a cutoff that no rounding can cross."""
-    weights, dtype, tolerance = kinds(rng)[kind]
+    weights, _, tolerance = kinds(rng)[kind]
     for trial in range(count):
         size, edges = random_edges(rng, weights)
         marked = rng.random(size) < 0.3 * (trial % 2)

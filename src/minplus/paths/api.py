@@ -32,14 +32,12 @@ def _solve(request: Request) -> ShortestPaths:
     solver = prepare(request, table)
     solver.fill(request, table)
 
-    problem = solver.problem
-    if request.is_borrowed and np.may_share_memory(
-        problem.given.weights, request.graph.arcs.weights
-    ):
+    problem, given = solver.problem, request.graph.arcs.weights
+    if request.is_borrowed and np.may_share_memory(problem.given.weights, given):
         is_complete = not problem.has_negative and request.cutoff == np.inf
-        problem = detached(
-            problem, host_of(request, table) if is_complete else None, request.threads
-        )
+        is_large = problem.columns > choice.SMALL_NODES
+        distances = host_of(request, table) if is_complete and is_large else None
+        problem = detached(problem, distances, request.threads)
     return ShortestPaths(request, table, problem, solver.method)
 
 

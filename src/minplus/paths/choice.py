@@ -11,12 +11,14 @@ METHODS = ("auto", "floyd-warshall", "elimination", "dijkstra", "subcubic")
 
 # Small jobs: `python -m benchmarks paths small`, and `startup` for the time that Numba takes.
 SMALL_NODES = 128  # up to here, plain Floyd-Warshall is as quick as choosing something better
-NUMPY_PIVOT_COST = 3000.0  # one step of Floyd-Warshall in NumPy, besides its sums
+SMALL_SEARCH_SHARE = 12  # nodes for each source, above which searches are quicker still
+NUMPY_PIVOT_COST = 5000.0  # one step of either method in NumPy, besides its sums
 NUMPY_SUM_COST = 0.8
 INTERPRETED_ARC_COST = 1500.0  # one visit to an arc or a node by a kernel that runs as Python
 PATIENCE = 3e8  # what a kernel's work may cost in Python, in all, before Numba is loaded for it
 PATIENCE_WITH_NUMBA = 2e7  # the same, when only the kernel itself is left to load
-SURVEY_KERNEL_FROM = 2**19  # entries of a matrix
+SURVEYED_ENTRY_COST = 5.0  # of a matrix, in NumPy
+SURVEY_KERNEL_FROM = 2**19  # entries; from here NumPy's temporary arrays would be felt
 
 # Memory beside the result, in bytes: the last column of `python -m benchmarks paths`.
 SPARE_SHARE = 0.2  # of the result
@@ -75,7 +77,7 @@ LARGEST_KNOT = (
 KNOT_ENTRIES = 8  # for each arc of the graph, that opening its knots may take
 MOST_GROUPED = 64  # batches
 MOST_ARCS_PER_TARGET = 400  # that the way down to one more target adds, on road networks
-GROUP_BYTES = 2**19  # of labels that are swept before any is written out; they stay in cache
+GROUP_BYTES = 2**18  # of labels that are swept before any is written out; they stay in cache
 
 
 def search_cost(arcs: Arcs) -> float:

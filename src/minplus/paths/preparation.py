@@ -10,7 +10,12 @@ from minplus.graph.graph import Graph
 from minplus.graph.weights import cast_exactly
 from minplus.paths import choice
 from minplus.paths.blocks import Table, mapping_pages
-from minplus.paths.methods.small import ClosedMatrix, close_small
+from minplus.paths.methods.small import (
+    ClosedMatrix,
+    SmallSearches,
+    close_small,
+    searches_need_kernel,
+)
 from minplus.paths.problem import INT64, Problem
 from minplus.paths.request import Request
 from minplus.paths.solver import Solver
@@ -46,8 +51,8 @@ def pose(request: Request) -> tuple[Problem, Kept]:
 
 def _runs_reversed(problem: Problem, request: Request) -> bool:
     """Attributes always go forwards, or a tie would fall differently in tables of other shapes."""
-    is_free = request.block_memory is None and not (request.along or problem.needs_whole_rows)
-    return is_free and request.is_tall
+    is_free = request.is_tall and request.block_memory is None
+    return is_free and not (request.along or problem.needs_whole_rows)
 
 
 def host_of(request: Request, table: Table) -> np.ndarray | None:
@@ -58,16 +63,36 @@ def host_of(request: Request, table: Table) -> np.ndarray | None:
 
 
 def _small(problem: Problem, request: Request, kept: Kept) -> Solver:
+    rows = len(request.sources)
+    is_plain = problem.is_nonnegative and not (request.along or problem.needs_whole_rows)
+    if is_plain and rows * choice.SMALL_SEARCH_SHARE < problem.arcs.size:
+        if searches_need_kernel(rows, problem.arcs.size):
+            return _forward_searches(problem, request, kept)
+        return SmallSearches(problem, request)
     if "closed" not in kept:
         kept["closed"] = close_small(problem)
     return ClosedMatrix(problem, request, "floyd-warshall", kept["closed"], problem.absent)
 
 
-def _dijkstra(problem: Problem, request: Request, kept: Kept) -> Any:
+def _forward_searches(problem: Problem, request: Request, kept: Kept) -> Any:
+    """Whole rows are often asked for one at a time, so their last solver is kept."""
+    is_plain = request.targets is None and not request.along
+    settings = (problem, request.dtype, request.cutoff)
+    if is_plain and (last := kept.get("searcher")) and last[0] == settings:
+        return last[1]
     from minplus.paths.methods.dijkstra.searcher import Searcher
 
+    searcher = Searcher(problem, request)
+    if is_plain:
+        kept["searcher"] = settings, searcher
+    return searcher
+
+
+def _dijkstra(problem: Problem, request: Request, kept: Kept) -> Any:
     if not _runs_reversed(problem, request):
-        return Searcher(problem, request)
+        return _forward_searches(problem, request, kept)
+    from minplus.paths.methods.dijkstra.searcher import Searcher
+
     if "reversed" not in kept:
         kept["reversed"] = problem.arcs.with_attributes(()).reversed()
     return Searcher(problem, request, kept["reversed"])
@@ -148,17 +173,19 @@ def _fastest(problem: Problem, request: Request, kept: Kept, table: Table) -> So
             return _elimination(problem, request, kept, table, math.inf)
 
     closing = math.inf
-    has_room = size * size * request.dtype.itemsize <= request.spare_memory
-    if has_room or host_of(request, table) is not None:
-        closing = choice.closing_cost(size, problem.likely_lane(request.dtype))
+    room = max(request.spare_memory, 2 * request.graph.arcs.weights.nbytes)
+    if size * size * request.dtype.itemsize <= room or host_of(request, table) is not None:
+        lane = problem.likely_lane(request.dtype)
+        if "thinned" in kept:  # then a search is at hand, to tell how narrow a lane will do
+            from minplus.paths.methods.floyd_warshall import dense_lanes
+
+            lane = dense_lanes(problem, request.dtype)[0]
+        closing = choice.closing_cost(size, lane)
     rival = min(searching, closing)
     is_sparse = problem.arc_count < choice.SPARSE_SHARE * size * size
-    may_pay = is_sparse and choice.elimination_may_pay(problem.arc_count, rival, request.threads)
-    if (
-        hierarchy is None
-        and may_pay
-        and (found := _elimination(problem, request, kept, table, rival))
-    ):
+    is_new = is_sparse and hierarchy is None
+    may_pay = is_new and choice.elimination_may_pay(problem.arc_count, rival, request.threads)
+    if may_pay and (found := _elimination(problem, request, kept, table, rival)):
         return found
     if closing < math.inf and choice.closing_cost(size, np.dtype(np.uint8)) < searching:
         return _floyd_warshall(problem, request, table, searching) or searcher

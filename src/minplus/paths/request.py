@@ -46,14 +46,16 @@ class Request(NamedTuple):
     @property
     def spare_memory(self) -> float:
         """The bytes that are reasonable to take beside the result."""
-        share = self.block_memory or choice.SPARE_SHARE * self.table_bytes
-        return max(share, choice.SPARE_MEMORY, 2 * self.graph.arcs.weights.nbytes)
+        if self.block_memory is not None:
+            return self.block_memory
+        return max(choice.SPARE_SHARE * self.table_bytes, choice.SPARE_MEMORY)
 
     @property
     def is_tall(self) -> bool:
         """Whether the table is found faster from its targets, on the reversed graph."""
-        rows, columns = self.shape
-        return self.targets is not None and rows >= choice.REVERSE_FROM * columns > 0
+        if self.targets is None:
+            return False
+        return len(self.sources) >= choice.REVERSE_FROM * len(self.targets) > 0
 
     def in_blocks(self, memory: float) -> "Request":
         """The request for a caller that takes a few rows at a time, and may take long."""

@@ -6,9 +6,11 @@ import numpy as np
 
 from minplus.graph.arcs import Arcs
 from minplus.paths import choice
+from minplus.paths.portable import Patience
 from minplus.runtime.threads import run_tasks
 
 _WEIGHTS_PER_TASK = 2**20
+_PATIENCE = Patience()
 
 
 class Survey(NamedTuple):
@@ -35,7 +37,9 @@ def _survey_matrix(arcs: Arcs, threads: int) -> Survey:
 
 
 def survey(arcs: Arcs, threads: int) -> Survey:
-    if arcs.is_matrix and len(arcs.weights) >= choice.SURVEY_KERNEL_FROM:
+    entries = len(arcs.weights)
+    is_large = entries >= choice.SURVEY_KERNEL_FROM
+    if arcs.is_matrix and (is_large or not _PATIENCE.allows(choice.SURVEYED_ENTRY_COST * entries)):
         return _survey_matrix(arcs, threads)
     present = arcs.weights != arcs.absent
     count = int(np.count_nonzero(present))

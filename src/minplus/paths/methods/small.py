@@ -1,4 +1,7 @@
-"""Plain Floyd-Warshall for small graphs, in NumPy until a process has enough of them to compile."""
+"""Floyd-Warshall and Dijkstra for small graphs, in NumPy until a process has done many.
+
+They round exactly as the kernels that then take over.
+"""
 
 from typing import Any
 
@@ -12,7 +15,7 @@ from minplus.paths.request import Request
 from minplus.paths.solver import Solver, first_beyond
 from minplus.runtime.infinity import infinity
 
-PATIENCE = Patience()
+_CLOSING, _SEARCHING = Patience(), Patience()
 
 
 class ClosedMatrix(Solver):
@@ -27,17 +30,45 @@ class ClosedMatrix(Solver):
         self._rows = rows
         self._limit = first_beyond(self.cutoff, absent)
 
+    def _rows_from(self, starts: np.ndarray) -> np.ndarray:
+        return self._rows.take(starts, axis=0)
+
     def write(self, starts: np.ndarray, out: Table, workspace: None) -> None:
-        distances, rows = out[0], self._rows[starts]
+        distances, rows = out[0], self._rows_from(starts)
         rows = rows[:, : distances.shape[1]] if self.ends is None else rows.take(self.ends, axis=1)
+        if rows.dtype == distances.dtype and self._limit == np.inf:
+            distances[:] = rows
+            return
         with np.errstate(invalid="ignore", over="ignore"):
             distances[:] = rows
         np.putmask(distances, rows >= self._limit, infinity(distances.dtype))
 
 
+class SmallSearches(ClosedMatrix):
+    """Dijkstra's search without a heap, from all the sources in step. No weight is negative."""
+
+    def __init__(self, problem: Problem, request: Request) -> None:
+        super().__init__(problem, request, "dijkstra", _weight_matrix(problem), problem.absent)
+
+    def _rows_from(self, starts: np.ndarray) -> np.ndarray:
+        weights, absent, each = self._rows, self.problem.absent, np.arange(len(starts))
+        rows = np.full((len(starts), len(weights)), absent)
+        rows[each, starts] = 0
+        is_settled = np.zeros(rows.shape, bool)
+        for _ in weights:
+            tails = np.where(is_settled, absent, rows).argmin(axis=1)
+            is_settled[each, tails] = True
+            np.minimum(rows, rows[each, tails, None] + weights[tails], out=rows)
+        return rows
+
+
+def searches_need_kernel(sources: int, size: int) -> bool:
+    return not _SEARCHING.allows(size * (2 * choice.NUMPY_PIVOT_COST + sources * size))
+
+
 def needs_kernel(graphs: int, size: int) -> bool:
     """Whether closing these graphs in NumPy would take more time than this process should spend."""
-    return not PATIENCE.allows(
+    return not _CLOSING.allows(
         size * (choice.NUMPY_PIVOT_COST + choice.NUMPY_SUM_COST * graphs * size * size)
     )
 
@@ -60,12 +91,16 @@ def close_stack(weights: np.ndarray, out: np.ndarray, by_kernel: bool) -> None:
             np.minimum(out, out[:, :, pivot, None] + out[:, None, pivot], out=out)
 
 
-def close_small(problem: Problem) -> np.ndarray:
-    """All distances in `problem.number`, with `problem.absent` where there is no path."""
+def _weight_matrix(problem: Problem) -> np.ndarray:
     matrix = problem.arcs.to_matrix()
     weights = matrix.astype(problem.number, copy=False)
     if problem.arcs.absent != problem.absent:
         weights[matrix == problem.arcs.absent] = problem.absent
-    by_kernel = problem.number == FLOAT64 and needs_kernel(1, len(weights))
-    close_stack(weights[None], weights[None], by_kernel)
     return weights
+
+
+def close_small(problem: Problem) -> np.ndarray:
+    """All distances in `problem.number`, with `problem.absent` where there is no path."""
+    weights = _weight_matrix(problem)[None]
+    close_stack(weights, weights, problem.number == FLOAT64 and needs_kernel(1, weights.shape[1]))
+    return weights[0]

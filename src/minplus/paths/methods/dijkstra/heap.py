@@ -20,11 +20,11 @@ def sift_up(keys: Any, nodes: Any, slots: Any, slot: int, key: Any, node: int) -
 @inline
 def drop_top(keys: Any, nodes: Any, slots: Any, last: int, padding: Any) -> None:
     """Sink the hole to the bottom and refill it from the end. Keys past the end are `padding`."""
-    key, node = keys[last], nodes[last]
+    key, node = keys[last], np.int64(nodes[last])
     keys[last] = padding
     if last == 0:
         return
-    slot = 0
+    slot = np.int64(0)
     while 4 * slot + 1 < last:
         child = 4 * slot + 1
         # Arithmetic instead of branches, which would be mispredicted half the time.

@@ -13,7 +13,7 @@ from minplus.paths.arc_arrays import ArcArrays
 from minplus.paths.methods.dijkstra.heap import drop_top, sift_up
 from minplus.paths.totals import FARTHEST, HARMONIC, REACHED, TOTAL
 from minplus.runtime import vector as vec
-from minplus.runtime.jit import inline, kernel
+from minplus.runtime.jit import kernel
 
 _UNSEEN, _SETTLED = -1, -2
 _DISTANCES, _KEYS = range(2)
@@ -46,14 +46,6 @@ class Scratch(NamedTuple):
         return cls(numbers, indices)
 
 
-@inline
-def _tally(distance: float, times: int, totals: np.ndarray) -> None:
-    totals[REACHED] += times
-    totals[TOTAL] += times * distance
-    totals[FARTHEST] = max(totals[FARTHEST], distance)
-    totals[HARMONIC] += times / distance if distance > 0 else 0.0
-
-
 @kernel
 def search(
     arcs: ArcArrays,
@@ -78,7 +70,7 @@ def search(
     may_stop = len(wanted) > 0 and len(potentials) == 0
     work = 0
     for row in range(len(starts)):
-        count, missing = 0, columns
+        count, missing = np.int64(0), columns
         for start in starts[row]:
             if slots[start] == _UNSEEN:
                 distances[start], parents[start], seen[count] = 0, -1, start
@@ -115,25 +107,33 @@ def search(
                     key -= potentials[head]
                 distances[head] = distance
                 if slot < 0:
-                    seen[seen_count] = head
+                    seen[np.uint64(seen_count)] = head
                     seen_count += int(slot == _UNSEEN)
                     slot = count
                     count += 1
                 sift_up(keys, nodes, slots, slot, key, np.int64(head))
 
         line = out[row]
+        is_gathered = len(wanted) > 0
         for column in range(np.uint64(len(line))):
-            distance = distances[np.uint64(ends[column]) if len(wanted) else column]
-            if distance < beyond:  # an expression would pass both through float64
-                line[column] = distance
-            else:
-                line[column] = unreachable
-        for node in seen[:seen_count]:
-            if len(left_out) and node != left_out[row] and distances[node] < beyond:
-                times = wanted[node] if len(wanted) else int(node < columns)
+            line[column] = unreachable
+        for column in range(np.uint64(len(line) if is_gathered else 0)):
+            if distances[np.uint64(ends[column])] < beyond:
+                line[column] = distances[np.uint64(ends[column])]
+        scattered = 0 if is_gathered else len(line)
+        for index in range(np.uint64(seen_count)):
+            node = np.uint32(seen[index])
+            distance = distances[node]
+            distances[node], slots[node] = horizon, _UNSEEN
+            if node < scattered and distance < beyond:
+                line[node] = distance
+            if len(left_out) and node != left_out[row] and distance < beyond:
+                times = wanted[node] if is_gathered else int(node < columns)
                 if times:
-                    _tally(np.float64(distances[node]), times, totals[row])
-            distances[np.uint32(node)], slots[np.uint32(node)] = horizon, _UNSEEN
+                    totals[row, REACHED] += times
+                    totals[row, TOTAL] += times * np.float64(distance)
+                    totals[row, FARTHEST] = max(totals[row, FARTHEST], np.float64(distance))
+                    totals[row, HARMONIC] += times / distance if distance > 0 else 0.0
         for slot in range(count):
             keys[slot] = padding
         work += seen_count

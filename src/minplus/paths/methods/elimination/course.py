@@ -91,14 +91,14 @@ def lay_out(
     need float64 lanes, and their `matrix_sums` if the core is closed.
     """
     nodes, slots, down = _descent(hierarchy, ends)
-    matrix, core_size = hierarchy.matrix, hierarchy.core.size
+    matrix, core = hierarchy.matrix, hierarchy.core
 
     def course(names: list[Hashable]) -> Course:
         blank = (lane_absent(lane), *(lane.type(0) for _ in names))
         planes = [matrix, *(hierarchy.matrix_sums.get(name, matrix) for name in names)]
         up, into = _lists(hierarchy.up, lane, names), _lists(down, lane, names)
-        core = _core_labels(planes, blank)
-        return Course(up, into, nodes, core, core_size, core_size, blank)
+        rows = _core_labels(planes, blank)
+        return Course(up, into, nodes, rows, core.size, core.size, blank)
 
     width = batch_size(lane) * (2 if along else 1)
     return [course([name]) for name in along] or [course([])], slots * np.int64(width)
@@ -108,7 +108,7 @@ def workspace_for(course: Course) -> Workspace:
     lane, size = course.matrix.dtype, len(course.up.offsets) - 1
     width = batch_size(lane) * len(course.blank)
     items = len(course.nodes) * width
-    batches = min(choice.GROUP_BYTES // (items * lane.itemsize + 1) + 1, choice.MOST_GROUPED)
+    batches = min(choice.GROUP_BYTES // (items * lane.itemsize + 1) or 1, choice.MOST_GROUPED)
     indices = np.empty((4, size), np.int32)
     indices[WHERE] = -1
     scratch = Scratch(

@@ -61,14 +61,12 @@ def _with_open_core(
 def _planned(
     problem: Problem, arcs: Arcs, rows: int, rival: float, room: float, threads: int
 ) -> Hierarchy | None:
-    """Where little fills in, as on road networks, nodes are removed until a small dense core is left.
+    """Where little fills in, as on roads, nodes are removed until a small dense core is left.
 
     Where much does, as on random graphs, only the lightest go, and the core stays sparse.
     """
-    rules, sharing = (
-        Rules(problem.absent, problem.is_nonnegative),
-        1 if rival == math.inf else threads,
-    )
+    rules = Rules(problem.absent, problem.is_nonnegative)
+    sharing = 1 if rival == math.inf else threads  # the rival's work, where ours is serial
     contraction = Contraction(arcs, rules)
     rounds_cost = rows * choice.FEWEST_ROUNDS * choice.SWEPT_ARC_COST * contraction.core_links
     is_dense = contraction.run(
@@ -90,7 +88,7 @@ def _planned(
 
 
 def eliminate(problem: Problem, request: Request, rows: int, rival: float) -> Hierarchy | None:
-    """A hierarchy for sweeping that many rows, or None if they would cost over `rival` nanoseconds."""
+    """A hierarchy for that many rows, or None if they would cost over `rival` nanoseconds."""
     arcs = problem.listed_arcs()
     if not arcs.attributes:
         return _planned(problem, arcs, rows, rival, request.spare_memory, request.threads)
@@ -99,7 +97,6 @@ def eliminate(problem: Problem, request: Request, rows: int, rival: float) -> Hi
     else:
         arcs, exits = arcs.with_attributes(()), np.arange(arcs.size)
     # The plan decides between tied paths, so it must follow from the graph alone.
-    room = max(choice.SPARE_MEMORY, 2 * arcs.weights.nbytes)
-    hierarchy = _planned(problem, arcs, arcs.size, math.inf, room, request.threads)
+    hierarchy = _planned(problem, arcs, arcs.size, math.inf, choice.SPARE_MEMORY, request.threads)
     assert hierarchy is not None  # it has no rival
     return hierarchy._replace(exits=hierarchy.places[exits])

@@ -174,7 +174,7 @@ def _detach(pivot: int, rules: Rules, links: Links, detours: np.ndarray, spot: i
 
 @inline
 def _bypass(start: int, stop: int, near: int, absent: Any, links: Links, pool_end: int) -> int:
-    """Give the neighbour on link `near` its shortcuts over the pivot's links from `start` to `stop`.
+    """Give the neighbour on link `near` its shortcuts over the pivot's links, `start` to `stop`.
 
     Returns the pool's new end.
     """

@@ -34,7 +34,7 @@ class Lists(NamedTuple):
 class Course(NamedTuple):
     """A hierarchy laid out for one table. The nodes that its targets depend on have a slot each.
 
-    All the core's nodes come first. A closed core has a `matrix`; an open one has its arcs in `down`.
+    The whole core comes first. A closed core has a `matrix`; an open one has its arcs in `down`.
     """
 
     up: Lists  # from each node to lower ones
@@ -140,6 +140,22 @@ def _pull(into: Lists, labels: np.ndarray, slot: int, label: Any) -> Any:
     return label
 
 
+@inline
+def _cross_lists(into: Lists, size: int, most_rounds: int, labels: Any, blank: Any) -> int:
+    """Bellman-Ford on an open core, to and fro, until nothing changes; returns the rounds."""
+    width, rounds, changed = width_of(blank), 0, 1
+    while changed and rounds < most_rounds:
+        changed = 0
+        for step in range(size):
+            node = size - 1 - step if rounds & 1 else step
+            before = vec.load(labels, node * width, width)
+            after = _pull(into, labels, node, before)
+            changed |= vec.bits(vec.less(after, before))
+            vec.store(labels, node * width, after)
+        rounds += 1
+    return rounds
+
+
 @kernel
 def sweep(course: Course, starts: np.ndarray, groups: np.ndarray, scratch: Scratch) -> int:
     """Fill a row of `groups` with the label of every slot, for each batch of the nodes `starts`.
@@ -161,17 +177,8 @@ def sweep(course: Course, starts: np.ndarray, groups: np.ndarray, scratch: Scrat
                 place = vec.item(indices, slot)
                 own = vec.load(climbed, place * width, width) if place >= 0 else blank
                 vec.store(labels, slot * width, own)
-            for turn in range(most_rounds):  # Bellman-Ford, to and fro
-                changed = 0
-                for step in range(core_size):
-                    slot = core_size - 1 - step if turn & 1 else step
-                    before = vec.load(labels, slot * width, width)
-                    after = _pull(down, labels, slot, before)
-                    changed |= vec.bits(vec.less(after, before))
-                    vec.store(labels, slot * width, after)
-                work += down.offsets[core_size]
-                if not changed:
-                    break
+            rounds = _cross_lists(down, core_size, most_rounds, labels, blank)
+            work += rounds * down.offsets[core_size]
         for slot in range(core_size, len(nodes)):
             place = vec.item(indices, vec.item(nodes, slot))
             own = vec.load(climbed, place * width, width) if place >= 0 else blank
