@@ -133,8 +133,8 @@ def write_skims(query: Query) -> None:
     from minplus.files.omx import write_omx
 
     assert query.output is not None
-    is_whole = query.dtype is not None and np.dtype(query.dtype).kind == "i"
-    absent = [infinity(query.dtype) if is_whole else None] + [np.nan] * len(query.along)
+    number = np.dtype(query.dtype or float)
+    absent = [infinity(number) if number.kind == "i" else None] + [np.nan] * len(query.along)
     rows, columns = query.rows, query.columns
     shape = len(rows), len(columns)
     write_omx(query.output, query.measures, query.blocks(), shape, rows, columns, absent=absent)
