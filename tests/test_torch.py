@@ -116,7 +116,17 @@ def test_empty_axes(rng, shapes):
 def test_torch_func_grad(rng):
     a, b = (x.detach() for x in tensors(rng, (3, 4), (4, 2)))
     expected = torch.func.grad(lambda a: naive(a, b, "min-plus").sum())(a)
-    assert torch.equal(torch.func.grad(lambda a: matmul(a, b).sum())(a), expected)
+    assert torch.equal(
+        torch.func.grad(lambda a: (matmul(a, b) + matmul(b.T, b)[0]).sum())(a), expected
+    )
+    with pytest.raises(RuntimeError, match="vmap"):
+        torch.func.vmap(matmul)(a, a)
+
+
+def test_torch_compile_leaves_the_product_alone(rng):
+    a, b = tensors(rng, (8, 40, 50), (8, 50, 60))
+    compiled = torch.compile(lambda a, b: 2 * matmul(a + 1, b), backend="eager")
+    assert torch.equal(compiled(a, b), 2 * naive(a + 1, b, "min-plus"))
 
 
 def test_a_forward_mode_tangent_is_refused_and_not_dropped():

@@ -57,6 +57,12 @@ def matmul(
     >>> c.tolist(), a.grad.tolist()
     ([[4.0, 7.0]], [[0.0, 2.0]])
     """
+    if torch.compiler.is_compiling():  # a decorator would import the compiler for everyone
+        return torch.compiler.disable(_multiply)(a, b, semiring, threads)
+    return _multiply(a, b, semiring, threads)
+
+
+def _multiply(a: torch.Tensor, b: torch.Tensor, semiring: str, threads: int | None) -> torch.Tensor:
     check_choice("semiring", semiring, tuple(PRODUCT_SEMIRINGS))
     _check_tensor("a", a)
     _check_tensor("b", b)
@@ -67,10 +73,7 @@ def matmul(
         "dtype": None if not dtype.is_floating_point else "f8" if dtype.itemsize == 8 else "f4",
     }
     a, b = (x.float() if x.is_floating_point() and x.itemsize < 4 else x for x in (a, b))
-    if _is_tracked(a) or _is_tracked(b):
-        values = _Product.apply(a, b, options)[0]
-    else:
-        values = torch.as_tensor(product.matmul(_array(a), _array(b), **options), device="cpu")
+    values = _Product.apply(a, b, options, torch.is_grad_enabled())[0]
     if not dtype.is_floating_point or dtype == values.dtype:
         return values
     rounded = values.to(dtype)
@@ -93,29 +96,21 @@ def _check_tensor(name: str, value: Any) -> None:
         raise TypeError(f"{name} holds complex numbers, which have no order")
 
 
-def _is_tracked(tensor: torch.Tensor) -> bool:
-    """Whether autograd follows the tensor; a forward-mode tangent must not vanish in silence."""
-    has_tangent = torch.autograd.forward_ad.unpack_dual(tensor).tangent is not None
-    return has_tangent or (tensor.requires_grad and torch.is_grad_enabled())
-
-
-def _array(tensor: torch.Tensor) -> Any:
-    return tensor.numpy(force=True)
-
-
 class _Product(torch.autograd.Function):
     """The values and their witnesses. `backward` is made of tensor operations, so it nests."""
 
     @staticmethod
-    def forward(a: torch.Tensor, b: torch.Tensor, options: dict[str, Any]) -> tuple:
-        found = product.matmul_witness(_array(a), _array(b), **options)
+    def forward(a: torch.Tensor, b: torch.Tensor, options: dict[str, Any], witness: bool) -> tuple:
+        arrays = a.numpy(force=True), b.numpy(force=True)
+        if not witness:
+            return torch.as_tensor(product.matmul(*arrays, **options), device="cpu"), None
+        found = product.matmul_witness(*arrays, **options)
         return tuple(torch.as_tensor(part, device="cpu") for part in found)
 
     @staticmethod
     def setup_context(ctx: Any, inputs: tuple, output: tuple) -> None:
-        a, b, options = inputs
+        a, b, options, _ = inputs
         ctx.semiring, ctx.shapes = options["semiring"], (a.shape, b.shape)
-        ctx.mark_non_differentiable(output[1])
         ctx.set_materialize_grads(False)
         # A sum's gradient needs no operand, so callers remain free to change them in place.
         ctx.save_for_backward(output[1], *(() if ctx.semiring.endswith("plus") else (a, b)))
@@ -125,9 +120,9 @@ class _Product(torch.autograd.Function):
         grad, (winners, *operands) = grads[0], ctx.saved_tensors
         a_shape, b_shape = ctx.shapes
         if grad is None:
-            return None, None, None
+            return None, None, None, None
         if a_shape[-1] == 0 or grad.numel() == 0:
-            return grad.new_zeros(a_shape), grad.new_zeros(b_shape), None
+            return grad.new_zeros(a_shape), grad.new_zeros(b_shape), None, None
         if winners.min() < 0:
             grad, winners = grad.masked_fill(winners < 0, 0), winners.clamp(min=0)
         # A vector is one row of a, or one column of b.
@@ -144,10 +139,11 @@ class _Product(torch.autograd.Function):
             else:
                 is_a = won_a <= won_b if ctx.semiring == "max-min" else won_a >= won_b
                 to_a, to_b = grad.masked_fill(~is_a, 0), grad.masked_fill(is_a, 0)
-        needs_a, needs_b, _ = ctx.needs_input_grad
+        needs_a, needs_b = ctx.needs_input_grad[:2]
         return (
             _scattered(to_a, winners, -1, left).reshape(a_shape) if needs_a else None,
             _scattered(to_b, winners, -2, right).reshape(b_shape) if needs_b else None,
+            None,
             None,
         )
 

@@ -147,6 +147,8 @@ def test_labels_pair_up():
     expected = viterbi(EMISSIONS, TRANSITIONS, START)
     for arguments in (
         (emissions, transitions.iloc[[2, 0, 1], [1, 0, 2]], start.iloc[::-1]),
+        (emissions, transitions.iloc[::-1, ::-1].reset_index(drop=True), start),
+        (emissions, transitions.iloc[::-1, ::-1].set_axis(range(3), axis=1), start),
         (emissions.astype("Float64"), TRANSITIONS, start.iloc[::-1]),
         (EMISSIONS, transitions.iloc[:, ::-1], start.iloc[::-1]),
         (pd.DataFrame(EMISSIONS), transitions.iloc[:, ::-1], start.iloc[::-1]),

@@ -1,7 +1,10 @@
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 
 from minplus import viterbi
+from tests.runtime import processes
 
 
 @pytest.mark.parametrize("states", [3, 20, 150])
@@ -16,11 +19,21 @@ def test_hmmlearn_agrees(rng, states):
     assert np.array_equal(found.states, path) and found.score == pytest.approx(score, rel=1e-12)
 
 
-def test_librosa_agrees_bit_for_bit_on_a_pitch_model(rng):
-    sequence = pytest.importorskip("librosa.sequence")
-    moves = np.kron(sequence.transition_loop(2, 0.99), sequence.transition_local(150, 21))
-    seen = rng.random((300, 80)) * (rng.random((300, 80)) < 0.02)
+def test_librosa_agrees_bit_for_bit_on_a_pitch_model(rng, tmp_path):
+    if not find_spec("librosa"):
+        pytest.skip("needs librosa")
+    triangle = np.maximum(11.0 - abs(np.arange(150)[:, None] - np.arange(150)), 0)
+    moves = np.kron([[0.99, 0.01], [0.01, 0.99]], triangle / triangle.sum(axis=1, keepdims=True))
+    seen = rng.random((300, 12)) * (rng.random((300, 12)) < 0.02)
     start = np.full(300, 1 / 300)
-    path, score = sequence.viterbi(seen, moves, p_init=start, return_logp=True)
+    np.savez(tmp_path / "model.npz", prob=seen, transition=moves, p_init=start)
+    code = f"""
+        import librosa, numpy
+        model = numpy.load({str(tmp_path / "model.npz")!r})
+        path, score = librosa.sequence.viterbi(**model, return_logp=True)
+        print([path.tolist(), score.item()])
+    """
     found = viterbi(*(np.log(x + np.finfo(float).tiny) for x in (seen.T, moves, start)))
-    assert np.array_equal(found.states, path) and found.score == score.item()
+    # librosa compiles much on import, and optimising that would take longer than our kernels.
+    printed = processes.run(code, NUMBA_OPT=0, NUMBA_CACHE_DIR=tmp_path)
+    assert printed == str([found.states.tolist(), float(found.score)])

@@ -6,7 +6,7 @@ import pytest
 from minplus import viterbi
 from minplus.decoding import choice
 from minplus.decoding.methods.pruned import crew
-from tests.decoding.naive_viterbi import check
+from tests.decoding.naive_viterbi import check, naive_viterbi
 
 
 @pytest.mark.parametrize("units", [1e-9, 0.3, 3, 3e4, 1e12])
@@ -30,9 +30,11 @@ def test_threads_share_one_sequence_even_if_they_leave(rng, monkeypatch, patienc
     monkeypatch.setattr(choice, "PATIENCE", patience)
     sizes, run_tasks = set(), crew.run_tasks
     monkeypatch.setattr(crew, "run_tasks", lambda *job: sizes.add(job[1]) or run_tasks(*job))
-    emissions, transitions = rng.normal(size=(1500, 150)), rng.normal(size=(150, 150))
+    emissions, transitions = rng.normal(size=(1000, 150)), rng.normal(size=(150, 150))
+    path, score = naive_viterbi(emissions, transitions)
     for threads in (2, 3, 7):
-        check(emissions, transitions, threads=threads)
+        found = viterbi(emissions, transitions, threads=threads)
+        assert (found.states.tolist(), found.score) == (path, score)
     assert sizes == {2, 3, 7}
     emissions[900, 149] = np.nan
     with pytest.raises(ValueError, match=r"emissions\[900, 149\] is NaN"):

@@ -57,6 +57,8 @@ class ModelReader:
             raise fault(file, cause + advice)
         rows = self._order(found.row_labels or found.column_labels, f"the rows of {file}")
         columns = self._order(found.column_labels or found.row_labels, f"the columns of {file}")
+        if not isinstance(rows, slice) and not (found.row_labels and found.column_labels):
+            say(f"{file} has labels on one side only; they are taken to name the other side too")
         return self._scores(found.values, file)[rows][:, columns]
 
     def start(self, file: str) -> Any:

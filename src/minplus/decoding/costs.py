@@ -100,6 +100,6 @@ class Moves:
         if self.ends is not None:
             return *self.ends, self.values * self.sign
         possible = self.values != self.sign * self.absent
-        require_memory(48 * np.count_nonzero(possible), "a list of the possible transitions")
+        require_memory(48 * int(possible.sum()), "a list of the possible transitions")
         sources, targets = possible.nonzero()
         return sources, targets, self.values[possible] * self.sign

@@ -104,18 +104,27 @@ def _state_count(emissions: tuple[int, ...], transitions: tuple[int, ...]) -> in
 def _state_orders(emissions: Any, transitions: Any, start: Any) -> list[np.ndarray | None]:
     """The orders that line up the rows and columns of `transitions`, and `start`, by label."""
     known, source = axis_labels(emissions, -1), "the states of emissions"
+    rows, columns = axis_labels(transitions, 0), axis_labels(transitions, 1)
+    if _is_numbered(rows) and not _is_numbered(columns, in_any_order=True):
+        rows = columns  # names on one side serve both
+    elif _is_numbered(columns) and not _is_numbered(rows, in_any_order=True):
+        columns = rows
     orders = []
-    for value, axis, name in (
-        (transitions, 0, "the rows of transitions"),
-        (transitions, 1, "the columns of transitions"),
-        (start, 0, "the labels of start"),
+    for labels, name in (
+        (rows, "the rows of transitions"),
+        (columns, "the columns of transitions"),
+        (axis_labels(start, 0), "the labels of start"),
     ):
-        labels = axis_labels(value, axis)
         orders.append(matching_order(known, labels, (source, name)))
-        is_numbered = known is None or list(known) == list(range(len(known)))
-        if is_numbered and labels is not None and orders[-1] is None:
+        if _is_numbered(known) and labels is not None and orders[-1] is None:
             known, source = labels, name
     return orders
+
+
+def _is_numbered(labels: Any, in_any_order: bool = False) -> bool:
+    """Whether there are no labels but 0, 1, 2, ..."""
+    collect = set if in_any_order else list
+    return labels is None or collect(labels) == collect(range(len(labels)))
 
 
 def _taken(operand: Operand, order: np.ndarray | None, axis: int) -> Operand:

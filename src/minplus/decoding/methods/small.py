@@ -12,7 +12,7 @@ def _advance(costs: np.ndarray, block: Block) -> bool:
             scores, history = block.scores[sequence], block.history[sequence]
             for move, emission in enumerate(block.emissions[sequence, 1 : moves + 1] * block.sign):
                 history[move] = scores
-                np.minimum.reduce(scores[:, None] + costs, 0, None, scores, False, block.absent)
+                np.minimum.reduce(scores[:, None] + costs, out=scores, initial=block.absent)
                 scores += emission
                 if costs.dtype.kind == "i":
                     np.minimum(scores, block.absent, out=scores)
