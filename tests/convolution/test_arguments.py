@@ -163,7 +163,7 @@ def test_extra_memory_is_at_most_three_times_input_and_output(rng):
 def test_small_jobs_load_no_compiler():
     code = """
 import sys, numpy as np, minplus
-minplus.rolling_ball(np.arange(3600).reshape(60, 60) % 251, radius=15)
+minplus.rolling_ball(np.arange(3600).reshape(60, 60) % 251)
 minplus.convolve_witness(np.arange(1000), np.arange(1000.0))
 assert not {"numba", "pandas", "scipy"} & set(sys.modules)
 """

@@ -5,10 +5,11 @@ import pytest
 from scipy.ndimage import grey_dilation, grey_erosion
 
 from minplus import convolve, convolve_witness, infinity
-from minplus.convolution import choice
+from minplus.convolution import choice, coding
 from minplus.convolution.coding import Coded
 from minplus.convolution.methods.compiled import fill
 from minplus.convolution.methods.layout import Layout
+from minplus.convolution.methods.pruned import blocks
 from minplus.convolution.window import Window
 from tests.convolution.naive_convolution import PATTERNS, naive_convolve, patterned
 
@@ -56,6 +57,9 @@ def cases(rng, shapes, lane):
 @pytest.fixture
 def tiny_tasks(monkeypatch):
     monkeypatch.setattr(choice, "SHORTEST_TASK_NS", 1)
+    monkeypatch.setattr(coding, "SLAB_ENTRIES", 200)
+    monkeypatch.setattr(choice, "QUICK_SUMS", 2**24)
+    monkeypatch.setattr(blocks, "SLAB_ENTRIES", 200)
 
 
 @pytest.mark.parametrize("shapes", [LINES, PLANES], ids=["lines", "planes"])
@@ -112,7 +116,7 @@ def test_morphology_agrees_with_scipy(rng):
 def searched(a, kernel, method):
     """The result, and the share of all sums that searches added up."""
     window = Window.of_mode("same", a.shape, kernel.shape)
-    layout = Layout(Coded(a), Coded(kernel), window, a.dtype, False)
+    layout = Layout(Coded(a), Coded(kernel), window, a.dtype, False, 1)
     updates = fill(layout, method, 2, lambda _: None)
     return layout.results()[0], updates / (layout.tiles * kernel.size)
 

@@ -39,7 +39,8 @@ TYPES = {
 
 
 @pytest.mark.parametrize("dtype", TYPES)
-def test_every_type(coins, dtype):
+def test_every_type(coins, dtype, monkeypatch):
+    monkeypatch.setattr("minplus.convolution.coding.SLAB_ENTRIES", 1000)
     image = TYPES[dtype](coins.astype(np.int64)).astype(dtype)
     for radius in (0.5, 1, 6.5, 25):
         check(image, radius)

@@ -8,23 +8,19 @@ at j.
 import math
 import numbers
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from minplus.convolution.ball_digits import in_integer_lanes
 from minplus.convolution.coding import Coded, extremes
 from minplus.convolution.solver import Solver, check_dimensions, require_room
 from minplus.convolution.window import Shape, Window
 from minplus.product.operands import Operand
 from minplus.runtime.arrays import first_position, position
 from minplus.runtime.labelled import warn_caller
-from minplus.runtime.lanes import narrowest_lane
 from minplus.runtime.memory import require_memory
-from minplus.runtime.sizes import spans
-
-_NEARLY_WHOLE = 2.0**-30  # a drop any further from a whole number never rounds to one in a sum
-_MOST_FRACTIONS = 64
-_SLAB = 2**14  # entries that are looked up at once; NumPy widens their indices to 8 bytes
 
 
 def _float_type(image: np.dtype) -> np.dtype:
@@ -38,11 +34,10 @@ def looks_like_colours(shape: Shape) -> bool:
 def _ball(radius: float, reach: list[int]) -> np.ndarray:
     """The heights of a ball, up to `reach` from its centre along each axis."""
     require_memory(32 * math.prod(2 * side + 1 for side in reach), f"a ball of radius {radius}")
-    squares: Any = sum(np.ix_(*(np.arange(side + 1.0) ** 2 for side in reach)))
-    heights = np.sqrt(np.maximum(radius**2 - squares, 0))
-    heights[np.sqrt(squares) > radius] = np.inf
-    for axis, side in enumerate(reach):
-        heights = heights.take(np.abs(np.arange(-side, side + 1)), axis)
+    squares = reduce(np.add.outer, [np.arange(-side, side + 1.0) ** 2 for side in reach])
+    outside = np.sqrt(squares) > radius
+    heights = np.sqrt(np.maximum(radius**2 - squares, 0, out=squares), out=squares)
+    heights[outside] = np.inf
     return heights
 
 
@@ -106,55 +101,11 @@ def _cropped(drops: np.ndarray, useful: np.ndarray, whole: Window) -> tuple[np.n
     box, start = [], []
     for axis, side in enumerate(drops.shape):
         others = tuple(other for other in range(drops.ndim) if other != axis)
-        first, last = np.flatnonzero(useful.any(others))[[0, -1]].tolist()
+        lines = useful.any(others).tolist()
+        first, last = lines.index(True), side - 1 - lines[::-1].index(True)
         box.append(slice(last, first - 1 if first else None, -1))
         start.append(whole.start[axis] + last - side // 2)
     return np.where(useful, drops, np.inf)[tuple(box)], Window(tuple(start), whole.shape)
-
-
-def _in_integer_lanes(
-    image: Coded, high: int, drops: np.ndarray, window: Window, solver: Solver
-) -> np.ndarray | None:
-    """The background of a narrow integer image, unless the drops need floats.
-
-    The cast keeps only the whole part of a sum. So of a drop's fraction it matters only whether
-    it is 0 (if sums can be negative), or close enough to 0 or 1 to be rounded away. The few
-    fractions that remain are ranked, and the rank becomes the last digit of an integer drop.
-    """
-    low, outside = image.anchor, np.isinf(drops)
-    drops[outside] = 0
-    wholes = np.floor(drops)
-    fractions = np.subtract(drops, wholes, out=drops)
-    is_plain = fractions < 1 - _NEARLY_WHOLE
-    if low < 0:
-        is_plain &= fractions > _NEARLY_WHOLE
-    fractions[is_plain] = 0.5 if low < 0 else 0
-    ranked = np.union1d(fractions[~is_plain], [0, 0.5] if low < 0 else [0])
-    if len(ranked) > _MOST_FRACTIONS:
-        return None
-    scale = len(ranked)
-    if scale > 1:
-        wholes = wholes * scale + np.searchsorted(ranked, fractions)
-    # No result exceeds its own pixel, so even the lane's absent value may stand for a number.
-    largest = (high - low) * scale
-    lane: Any = narrowest_lane(largest - 1)
-    kernel = Coded(np.minimum(wholes, largest, out=wholes).astype(lane), outside)
-    best, _ = solver.solve(
-        Coded(image.values, image.absent, low, scale=scale), kernel, window, lane
-    )
-    dtype = image.values.dtype.newbyteorder("=")
-    if ranked.tolist() == [0, 0.5]:  # the cast rounds halves toward zero
-        best += best < min(-2 * low, largest)
-        best, scale = np.right_shift(best, 1, out=best), 1
-    if scale == 1:
-        background = best.view(dtype) if lane.itemsize == dtype.itemsize else best.astype(dtype)
-        background += dtype.type(low)
-        return background
-    table = (np.arange(low, high + 1)[:, None] + ranked).ravel()[: largest + 1].astype(dtype)
-    background = np.empty(best.size, dtype)
-    for first, stop in spans(best.size, _SLAB):
-        table.take(best.ravel()[first:stop], out=background[first:stop], mode="clip")
-    return background.reshape(best.shape)
 
 
 def _cast(best: np.ndarray, dtype: np.dtype, hidden: np.ndarray | None) -> np.ndarray:
@@ -174,13 +125,13 @@ def _cast(best: np.ndarray, dtype: np.dtype, hidden: np.ndarray | None) -> np.nd
     return best.astype(dtype, copy=False)
 
 
-def _measure(image: Operand) -> tuple[np.ndarray | None, Any, Any]:
+def _measure(image: Operand, threads: int) -> tuple[np.ndarray | None, Any, Any]:
     """Which pixels are left out, and the extremes of the others."""
     values, absent = image.values, image.mask
-    low, high = extremes(values, absent)
+    low, high = extremes(values, absent, threads)
     if math.isnan(low):
         absent = np.isnan(values) if absent is None else absent | np.isnan(values)
-        low, high = extremes(values, absent)
+        low, high = extremes(values, absent, threads)
     if low == -math.inf:
         Operand(image.name, values, absent, image.semiring).validate()
     return absent, low, high
@@ -196,15 +147,15 @@ def background(image: Operand, ball: Ball, solver: Solver, wanted: tuple[slice, 
     is_narrow = dtype.kind in "iu" and dtype.itemsize <= 2
     lane_bytes = 2 * dtype.itemsize if is_narrow else floats.itemsize
     require_room(window, lane_bytes + dtype.itemsize, values.size * lane_bytes)
-    absent, low, high = _measure(image)
+    absent, low, high = _measure(image, solver.threads)
     drops = ball.drops_for(values)
     # A pixel is its own rival at a drop of 0, unless it is NaN.
     with np.errstate(over="ignore", invalid="ignore"):
         has_rival = absent is image.mask and high < math.inf
         useful = floats.type(low) + drops <= high if has_rival else drops < np.inf
     drops, window = _cropped(drops, useful, window)
-    if is_narrow and drops.min() >= 0:
-        result = _in_integer_lanes(Coded(values, absent, low), high, drops.copy(), window, solver)
+    if is_narrow:
+        result = in_integer_lanes(Coded(values, absent, low), high, drops, window, solver)
         if result is not None:
             return result
     best, _ = solver.solve(Coded(values, absent), Coded(drops), window, floats)

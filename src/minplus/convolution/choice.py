@@ -18,34 +18,39 @@ GAP_BYTES = 128  # the widest row of a dense tile: two 512-bit registers
 
 KEPT_BYTES = 2**22  # the largest buffer kept between calls; NumPy gives larger ones huge pages
 
-SMALL_SUMS = 2**23  # up to here `auto` stays in NumPy, which takes a few milliseconds
-SMALL_TAP_SUMS = 5000  # the sums that NumPy could add up in the time of its calls for one tap
+# `auto` stays in NumPy where that is about as quick as the kernels, or where the result has at most
+# 64 by 64 entries and NumPy takes some milliseconds, while loading Numba takes half a second.
+QUICK_SUMS = 2**19
+SMALL_SUMS, SMALL_RESULT = 2**24, 2**12
+SMALL_BATCH_SUMS = 2**16  # that NumPy adds up in one call; they stay in the L2 cache
 
-DENSE_UPDATE_NS = {True: 0.6, False: 0.32}  # for each byte of the lane; in 1-D, and otherwise
-PLANE_UPDATE_NS = {1: 2.5, 2: 2.5, 4: 2.5, 8: 5.0}  # pruned, by the lane's bytes
+DENSE_UPDATE_NS = 0.57  # for each byte of the lane
+PLANE_UPDATE_NS = {1: 2.5, 2: 2.7, 4: 2.8, 8: 5.1}  # pruned, by the lane's bytes
 PLANE_TILE_NS = 150.0  # what a pruned square costs before its first update
-BLOCK_UPDATES = 4  # testing the entries of one block, as a number of updates
-LINE_TILE_NS = 300.0  # fitting lines, for each tile of the result
+BLOCK_UPDATES = 9  # testing the entries of one block, as a number of updates
+LINE_TILE_NS = 350.0  # fitting lines, for each tile of the result
 NODE_UPDATES = 12  # one step in the tree of a 1-D kernel, as a number of updates
 
-LEAST_GAIN = 3.0  # `auto` searches only if dense costs this many times a search's fixed cost
-RISKED_SHARE = 0.03  # of a piece's dense time, that a search may lose before dense takes over
+LEAST_GAIN = 4.0  # `auto` searches only if dense costs this many times a search's fixed cost
+RISKED_SHARE = 0.02  # of a piece's dense time, that a search may lose before dense takes over
 
 LONGEST_TASK_NS = 3e8  # even if nothing is pruned; Ctrl-C is seen between tasks
 SHORTEST_TASK_NS = 2.5e5  # waking a thread costs about a quarter of this
 TASKS_PER_THREAD = 6
+SLAB_ENTRIES = 2**19  # of one task that only reads, converts or describes an operand
 
 
 def is_small(a: Shape, kernel: Shape, result: Shape) -> bool:
-    taps, entries = sorted((math.prod(a), math.prod(kernel)))
-    return taps * (min(entries, math.prod(result)) + SMALL_TAP_SUMS) <= SMALL_SUMS
+    entries = math.prod(result)
+    sums = min(math.prod(a), math.prod(kernel)) * entries
+    return sums <= (SMALL_SUMS if entries <= SMALL_RESULT else QUICK_SUMS)
 
 
 class Costs:
     """What one tile costs each method."""
 
     def __init__(self, taps: int, lane: np.dtype, is_line: bool) -> None:
-        dense_update = DENSE_UPDATE_NS[is_line] * lane.itemsize
+        dense_update = DENSE_UPDATE_NS * lane.itemsize
         self.dense = taps * dense_update + TILE / 4
         self.update = dense_update if is_line else PLANE_UPDATE_NS[lane.itemsize]
         self.fixed = LINE_TILE_NS if is_line else PLANE_TILE_NS

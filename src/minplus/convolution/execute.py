@@ -32,17 +32,17 @@ class _Measured(NamedTuple):
 
 
 def _measure(operand: Operand, request: Request) -> _Measured:
-    values, working = operand.values, request.working
+    values, working, threads = operand.values, request.working, request.solver.threads
     if working.kind == "i" and not has_marker(values.dtype) and values.itemsize < working.itemsize:
         values = values.view(np.uint8) if values.dtype == bool else values
-        return _Measured(values, operand.mask, *extremes(values, operand.mask))
-    values = operand.converted(working, request.result, request.solver.threads)
-    low, high = extremes(values, None)
+        return _Measured(values, operand.mask, *extremes(values, operand.mask, threads))
+    values = operand.converted(working, request.result, threads)
+    low, high = extremes(values, None, threads)
     if infinity(working, "max-plus") < low and high < infinity(working):
         return _Measured(values, None, low, high)
     operand.validate()
     absent = values == infinity(working, operand.semiring)
-    return _Measured(values, absent, *extremes(values, absent))
+    return _Measured(values, absent, *extremes(values, absent, threads))
 
 
 def _refuse(unfit: np.ndarray, dtype: np.dtype) -> None:
@@ -68,7 +68,7 @@ def _tiers(operand: _Measured) -> list[_Measured]:
     present = np.ones(operand.values.shape, bool) if operand.absent is None else ~operand.absent
     tiers = np.unique(np.broadcast_to(tier_of, present.shape)[present])
     hidden = [~present | (tier_of != tier) for tier in tiers]
-    return [_Measured(operand.values, mask, *extremes(operand.values, mask)) for mask in hidden]
+    return [_Measured(operand.values, mask, *extremes(operand.values, mask, 1)) for mask in hidden]
 
 
 def _extreme_integers(request: Request, a: _Measured, kernel: _Measured, witness: bool) -> _Answer:

@@ -60,6 +60,6 @@ class Solver:
             from minplus.convolution.methods.compiled import fill
             from minplus.convolution.methods.layout import Layout
 
-            layout = Layout(a, kernel, window, lane, witness)
+            layout = Layout(a, kernel, window, lane, witness, self.threads)
             fill(layout, self.method, self.threads, advance)
             return layout.results()

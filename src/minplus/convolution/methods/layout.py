@@ -64,7 +64,7 @@ class Layout:
     """A convolution in three dimensions, with its larger operand as the source."""
 
     def __init__(
-        self, a: Coded, kernel: Coded, window: Window, lane: np.dtype, witness: bool
+        self, a: Coded, kernel: Coded, window: Window, lane: np.dtype, witness: bool, threads: int
     ) -> None:
         self._swapped = kernel.values.size > a.values.size
         large, small = (kernel, a) if self._swapped else (a, kernel)
@@ -94,7 +94,7 @@ class Layout:
         values = self._buffer[:nbytes].view(lane)
         planes = values[:-gap].reshape(shape)
         values[-gap:] = planes[:, rows:] = planes[..., :gap] = planes[..., gap + columns :] = absent
-        large.write(self._as_given(planes[:, :rows, gap : gap + columns]))
+        large.write(self._as_given(planes[:, :rows, gap : gap + columns]), threads)
 
         sides = a.values.shape
         self._strides = [math.prod(sides[axis + 1 :]) for axis in range(len(sides))]
@@ -136,7 +136,7 @@ class Layout:
         indices = np.ascontiguousarray(self._as_given(self.keys))
         indices -= self._gap_key
         if self._swapped:  # a key is then minus the flat position of p, and `a` is read at x - p
-            places = np.indices(best.shape, sparse=True)
+            places: Any = np.indices(best.shape, sparse=True)
             for place, start, stride in zip(places, self._window.start, self._strides, strict=True):
                 indices += (place + start) * stride
         np.copyto(indices, -1, where=best >= self.source.absent)

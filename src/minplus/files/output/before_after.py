@@ -20,7 +20,7 @@ def plot_steps(path: Path, steps: dict[str, Any], channels: str | None, title: s
     Of a stack it shows the middle page, and of several bands the first. All images but the last
     share one scale.
     """
-    planes, shown = {}, []
+    planes: dict[str, Any] = {}
     for name, values in steps.items():
         planes[name], shown = _plane(values, channels)
     first = next(iter(planes.values()))

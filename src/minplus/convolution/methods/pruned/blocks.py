@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from minplus.convolution.choice import SLAB_ENTRIES
 from minplus.convolution.methods.layout import Source, Triple
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import kernel
@@ -11,9 +12,7 @@ from minplus.runtime.sizes import spans
 from minplus.runtime.threads import run_tasks
 from minplus.runtime.vector_square import SIDE, load_square
 
-SPOT, LEFT, RIGHT, ABOVE, BELOW = range(5)
-MARKS = 5
-_TASK_ENTRIES = 2**18
+SPOT, LEFT, MARKS = 0, 1, 5
 
 
 class Blocks(NamedTuple):
@@ -21,8 +20,8 @@ class Blocks(NamedTuple):
 
     `lows` holds each block's least entry, in planes of `rows` by `columns`, of which the last
     `SIDE - 1` are absent padding. For each of them `marks` holds `MARKS` words: at `SPOT` the place
-    of that entry in its block, and then for each side a bit for each entry that its neighbour on
-    that side is as good as.
+    of that entry in its block, and from `LEFT` on, for the left, right, upper and lower side, a bit
+    for each entry whose neighbour on that side is as low.
     """
 
     values: np.ndarray
@@ -76,7 +75,7 @@ def _blocks(values: np.ndarray, shape: Triple, absent: Any, threads: int) -> Blo
     rows, columns = bands + SIDE - 1, shape[2] // SIDE + SIDE - 1
     lows = np.full(depth * rows * columns, absent)
     blocks = Blocks(values, shape, lows, np.empty((lows.size, MARKS), np.int64), rows, columns)
-    parts = spans(depth * bands, _TASK_ENTRIES // (SIDE * shape[2]) + 1)
+    parts = spans(depth * bands, SLAB_ENTRIES // (SIDE * shape[2]) + 1)
     run_tasks(lambda part, _: _describe(blocks, parts[part]), len(parts), threads)
     return blocks
 
@@ -88,23 +87,29 @@ def _slide(values: np.ndarray, pitch: int, combine: np.ufunc) -> np.ndarray:
     return values
 
 
-def _mark_squares(nearest: Blocks, mirrored: np.ndarray, witness: bool) -> None:
-    """Mark each place whose neighbour's square of the kernel is nowhere above its own."""
-    depth, height, pitch = nearest.shape
-    marks = nearest.marks.reshape(depth, nearest.rows, nearest.columns, MARKS)
-    marks[..., LEFT:] = 0
-    if witness:  # the neighbour's sum may tie, under a higher key
-        return
-    for before, after, shift in ((LEFT, RIGHT, 1), (ABOVE, BELOW, pitch)):
-        flags = np.zeros((2, mirrored.size), bool)
-        np.less_equal(mirrored[:-shift], mirrored[shift:], out=flags[0, shift:])
-        np.less_equal(mirrored[shift:], mirrored[:-shift], out=flags[1, :-shift])
-        _slide(flags.ravel(), pitch, np.logical_and)
-        flags[1, :-shift] &= ~flags[0, shift:]  # of two equal squares, one must stay
-        packed = np.packbits(flags, bitorder="little").reshape(2, depth, -1, SIDE, pitch // SIDE)
-        words = np.ascontiguousarray(packed.swapaxes(3, 4)).view("<i8")[..., 0]
-        marks[:, : height // SIDE, : pitch // SIDE, before] = words[0]
-        marks[:, : height // SIDE, : pitch // SIDE, after] = words[1]
+def _square_marks(mirrored: np.ndarray, shape: Triple) -> np.ndarray:
+    """For each block and side, the places whose neighbour's square is nowhere above their own."""
+    flags = np.zeros((MARKS - LEFT, mirrored.size), bool)
+    for before, after, shift in ((*flags[:2], 1), (*flags[2:], shape[2])):
+        np.less_equal(mirrored[:-shift], mirrored[shift:], out=before[shift:])
+        np.less_equal(mirrored[shift:], mirrored[:-shift], out=after[:-shift])
+    _slide(flags.ravel(), shape[2], np.logical_and)
+    for before, after, shift in ((*flags[:2], 1), (*flags[2:], shape[2])):
+        after[:-shift] &= ~before[shift:]  # of two equal squares, one must stay
+    packed = np.packbits(flags, bitorder="little")
+    rows = packed.reshape(len(flags), shape[0], -1, SIDE, shape[2] // SIDE).transpose(1, 2, 4, 0, 3)
+    return np.ascontiguousarray(rows).view("<i8")[..., 0]
+
+
+def _nearest(taps: np.ndarray, absent: Any, witness: bool, threads: int) -> Blocks:
+    shape: Any = taps.shape
+    mirrored = taps.ravel()[::-1].copy()
+    # With witnesses a neighbour is never as good for sure: its sum may tie, under a higher key.
+    sides = 0 if witness else _square_marks(mirrored, shape)
+    nearest = _blocks(_slide(mirrored, shape[2], np.minimum), shape, absent, threads)
+    marks = nearest.marks.reshape(shape[0], nearest.rows, nearest.columns, MARKS)
+    marks[:, : shape[1] // SIDE, : shape[2] // SIDE, LEFT:] = sides
+    return nearest
 
 
 def build_tables(source: Source, kernel: np.ndarray, witness: bool, threads: int) -> Tables:
@@ -118,14 +123,11 @@ def build_tables(source: Source, kernel: np.ndarray, witness: bool, threads: int
         inner.append(slice(margin, margin + length))
     taps = np.full(shape, source.absent)
     taps[tuple(inner)] = kernel
-    mirrored = taps.ravel()[::-1].copy()
-    nearest = _blocks(_slide(mirrored.copy(), shape[2], np.minimum), shape, source.absent, threads)
-    _mark_squares(nearest, mirrored, witness)
     lowest = np.unravel_index(kernel.argmin(), kernel.shape)
     seed: Any = tuple(start - int(tap) for start, tap in zip(source.start, lowest, strict=True))
     return Tables(
         _blocks(source.values, source.shape, source.absent, threads),
-        nearest,
+        _nearest(taps, source.absent, witness, threads),
         taps.ravel(),
         corner,
         kernel[lowest],

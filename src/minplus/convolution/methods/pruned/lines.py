@@ -70,7 +70,8 @@ def _fit(
         after = _lowest(values, (first + half, first + length), 0.0, absent, lines)
         slope = _tame((after - before) / half)
         height = _lowest(values, (first, first + length), slope, absent, lines)
-        if min(before, after) > height + slope * half:  # on noise, a flat line lies higher
+        # A tilt pays only if it lifts one end far more than it lowers the other; not so on noise.
+        if min(before, after) > height + slope * half - abs(slope) * half / 2:
             height, slope = min(before, after), 0.0
         if height < np.inf:
             height -= _ROUNDING * abs(height) + _ROUNDING * abs(slope) * length
