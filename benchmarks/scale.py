@@ -135,7 +135,7 @@ def rates(folder):
         header = Header("", "", (n, n), dtype, height, "integer")
         store.write_header(header)
         computing, writing = [], []
-        for chunk in np.linspace(0, header.chunk_count - 2, 3, dtype=int).tolist():
+        for chunk in np.linspace(0, header.chunk_count - 2, 7, dtype=int).tolist():
             sources = np.arange(n)[header.rows(chunk)]
             seconds, rows = timed(lambda s=solver, at=sources: s.rows(at, 1))
             computing.append(seconds)
@@ -148,7 +148,7 @@ def rates(folder):
             duration(preparing),
             format_size(len(pickle.dumps(solver))),
             *(f"{np.median(spent) / rows.size * 1e9:.2g} ns" for spent in (computing, writing)),
-            f"{size_on_disk(store.location) / 3 / rows.size:.2g} bytes",
+            f"{size_on_disk(store.location) / len(writing) / rows.size:.2g} bytes",
         )
 
 
