@@ -15,7 +15,7 @@ from minplus.files.graphs.records import (
     numbered_nodes,
     records,
 )
-from minplus.files.options import ReadOptions
+from minplus.files.options import DETECT
 
 _BANNER = re.compile(
     r"matrix (coordinate|array) (real|double|(?:unsigned-)?integer|pattern) "
@@ -26,10 +26,10 @@ _COMMENTED_SIZES = re.compile(r"\n% *([0-9]{1,18}) +\1 +([0-9]{1,18}) *\n")
 _VALUES = {"integer": r"^[+-]?\d+$", "real": r"(?i)^[+-]?([\d.]+(e[+-]?\d+)?|inf|infinity)$"}
 
 
-def read_matrix_market(text: str, name: str, options: ReadOptions) -> Edges:
+def read_matrix_market(text: str, name: str) -> Edges:
     """Every stored entry, zeros included, is an edge; in a pattern file it has weight 1."""
     layout, kind, symmetry = _banner(text, name)
-    cells = records(re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:], name, options)
+    cells = records(re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:], name, DETECT)
     fields = ["row", "column"] * (layout == "coordinate") + ["value"] * (kind != "pattern")
     hidden = _COMMENTED_SIZES.search(text[:10_000])
     if hidden and int(hidden[2]) == len(cells) and layout == "coordinate":

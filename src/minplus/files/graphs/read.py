@@ -174,8 +174,10 @@ def read_network(
         return read_with_networkx(text, name, kind, columns)
     if kind == "tntp":
         return read_tntp(text, name, options, columns)
-    if kind in ("dimacs", "mtx"):
-        return (read_dimacs if kind == "dimacs" else read_matrix_market)(text, name, options)
+    if kind == "dimacs":
+        return read_dimacs(text, name, options)
+    if kind == "mtx":
+        return read_matrix_market(text, name)
     if kind == "tsplib":
         distances = read_tsplib(text, name, options)
         return Matrix(distances, range(1, len(distances) + 1))

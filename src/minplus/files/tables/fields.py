@@ -58,9 +58,9 @@ def _by_arrow(text: str, delimiter: str) -> _Block | None:
     """None unless each line is a row of the same width, with quotes only around whole fields."""
     mark = delimiter or "\x1f"
     if '"' in text:
-        inner = rf'[^\n"\x{{{ord(mark):x}}}]'
-        stray = text.count('"') % 2 or matches(strings([text]), f'{inner}"{inner}')[0]
-        if stray or delimiter in (" ", ""):
+        stops = rf"\n\x{{{ord(mark):x}}}"
+        field = rf'(?:"(?:[^"\n]|"")*"|[^"{stops}]*)'
+        if delimiter in (" ", "") or not matches(strings([text]), f"^{field}(?:[{stops}]{field})*$")[0]:
             return None
     data = np.frombuffer((text if text.endswith("\n") else text + "\n").encode(), np.uint8)
     if delimiter == " ":
