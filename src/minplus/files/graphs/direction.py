@@ -92,7 +92,8 @@ class Direction:
         table, name, names = self.table, self.table.cells.name, self.table.names
         costs = [i for i in self.partners if "cost" in name_words(names[i])]
         paired = weight if weight in self.partners else next(iter(costs), None)
-        ways, told = np.full(len(table), _FORWARD if paired is None else _BOTH, np.int8), []
+        ways = np.full(len(table), _FORWARD if paired is None else _BOTH, np.int8)
+        told: list[str] = []
         if paired is None or "cost" not in name_words(names[paired]):
             for column in self.codes:
                 if (found := self._ways(column, tails, heads)) is not None:

@@ -61,7 +61,7 @@ def equal_to(samples: np.ndarray, nodata: int | float | None) -> np.ndarray:
 
 def in_colour(raster: Raster, colour: Colour, name: str) -> Raster:
     """The stored samples as they are, with any palette looked up, or with one value a pixel."""
-    values, voids = np.ma.getdata(raster.values), np.ma.getmask(raster.values)
+    values, voids = np.ma.getdata(raster.values), np.asarray(np.ma.getmask(raster.values))
     if raster.palette is not None and colour != "stored":
         colours = (raster.palette >> 8).astype(np.uint8)
         grey = (colours == colours[:, :1]).all()
@@ -79,7 +79,7 @@ def in_colour(raster: Raster, colour: Colour, name: str) -> Raster:
 
 def _brightness(rgb: np.ndarray) -> np.ndarray:
     wide = np.float64 if rgb.dtype.kind == "f" else np.int32 if rgb.itemsize == 1 else np.int64
-    total = sum(rgb[..., channel].astype(wide) * share for channel, share in enumerate(_LUMA))
+    total: Any = sum(rgb[..., channel].astype(wide) * share for channel, share in enumerate(_LUMA))
     return np.asarray(total / 65536 if wide is np.float64 else (total + 32768) >> 16, rgb.dtype)
 
 

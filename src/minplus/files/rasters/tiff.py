@@ -140,8 +140,8 @@ def _interpreted(samples: np.ndarray, page: Any, nodata: Any, colour: Colour, na
     model, hidden = page.photometric, np.False_
     if page.extrasamples and page.extrasamples[-1] in _ALPHA and samples.shape[-1] > 1:
         samples, hidden = samples[..., :-1], samples[..., -1:] == 0
-    voids = equal_to(samples, nodata)
-    if model in (_CMYK, _YCBCR) and page.compression not in _JPEG[: 2 * (model == _YCBCR)]:
+    voids: Any = equal_to(samples, nodata)
+    if model == _CMYK or (model == _YCBCR and page.compression not in _JPEG):
         samples, nodata = _as_rgb(samples, "CMYK" if model == _CMYK else "YCbCr", name), None
     if model in (_RGB, _CMYK, _YCBCR):
         if samples.shape[-1] == 3 or colour == "grey":

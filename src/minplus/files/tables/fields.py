@@ -60,7 +60,10 @@ def _by_arrow(text: str, delimiter: str) -> _Block | None:
     if '"' in text:
         stops = rf"\n\x{{{ord(mark):x}}}"
         field = rf'(?:"(?:[^"\n]|"")*"|[^"{stops}]*)'
-        if delimiter in (" ", "") or not matches(strings([text]), f"^{field}(?:[{stops}]{field})*$")[0]:
+        if (
+            delimiter in (" ", "")
+            or not matches(strings([text]), f"^{field}(?:[{stops}]{field})*$")[0]
+        ):
             return None
     data = np.frombuffer((text if text.endswith("\n") else text + "\n").encode(), np.uint8)
     if delimiter == " ":

@@ -135,7 +135,7 @@ def _numbers_are_labels(cells: Cells, across: list[str], down: list[str], mirror
     if not (across and down and filled[0, 1:].all() and filled[1:, 0].all()):
         return False
     counting = all(_counts_up(side, 0) or _counts_up(side, 1) for side in (across, down))
-    full = filled[1:, 1:].all()
+    full = bool(filled[1:, 1:].all())
     named = full and (any(map(is_word, across + down)) or _are_nodes(across, down, cells))
     if mirrored and not np.diagonal(filled).any():
         doubtful = counting  # a symmetric matrix with an empty diagonal looks just the same
@@ -175,7 +175,7 @@ def _without_spare_blanks(body: Cells, *, rows: bool, columns: bool) -> Cells:
     height, width = body.filled.shape
     if not body.options.detects_layout or height == width or not body.filled.any():
         return body
-    used_rows = body.filled.any(axis=1)
+    used_rows = np.asarray(body.filled.any(axis=1))
     least_height = int(np.flatnonzero(used_rows)[-1]) + 1 if rows else height
     least_width = int(np.flatnonzero(body.filled.any(axis=0))[-1]) + 1 if columns else width
     if (side := max(least_height, least_width)) <= min(height, width):

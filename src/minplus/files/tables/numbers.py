@@ -136,7 +136,7 @@ def _by_arrow(piece: Any, decimal: str | None, gaps: list[str]) -> np.ma.MaskedA
 
 def _shown_mark(texts: Any, typed: np.ndarray) -> tuple[str | None, list[str]]:
     """The decimal mark that the first telling text shows, and the doubtful texts before it."""
-    either = []
+    either: list[str] = []
     every = (text for chunk in texts.chunks for text in chunk.to_pylist())
     for text, is_typed in zip(every, typed, strict=False):
         if text and ("," in text or "." in text) and not is_typed:
