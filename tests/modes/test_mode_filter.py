@@ -15,7 +15,7 @@ SETTINGS = {
 }
 SMALL_TILES = {
     "TILE_CELLS": 1,
-    "TILE_COUNTS": 2**10,
+    "LANES_COLUMNS": 70,
     "TALLY_COLUMNS": 5,
     "TILE_ROWS_PER_WINDOW_ROW": 2,
 }
@@ -58,15 +58,25 @@ def test_random_footprints(kinds, ties, any_method, rng):
             assert listed(found) == naive_filter(labels, footprint, ties)
 
 
-@pytest.mark.parametrize("size", [1, 2, (1, 4), (5, 2), 10**9])
+@pytest.mark.parametrize("size", [1, 2, (1, 4), (5, 2), (2, 11), 10**9])
 def test_boxes(size, any_method, rng):
     labels = rng.integers(3, size=(6, 9))
     footprint = np.ones(np.broadcast_to(np.minimum(size, 20), 2))
     assert listed(mode_filter(labels, size)) == naive_filter(labels, footprint)
 
 
+@pytest.mark.parametrize("ties", ["smallest", "center"])
+@pytest.mark.parametrize("size", [(1, 9), (2, 31), (3, 64), (3, 90)])
+def test_wide_boxes(size, ties, any_method, rng):
+    labels = rng.integers(5, size=(4, 150))
+    assert listed(mode_filter(labels, size, ties=ties)) == naive_filter(labels, np.ones(size), ties)
+
+
 def test_wide_windows_do_not_overflow_a_byte(any_method):
     labels = np.repeat([[1], [1], [2], [2], [2]], 300, axis=1)
+    holed = np.ones((3, 301))
+    holed[1, 0] = 0
+    assert mode_filter(labels, footprint=holed).counts[:, 150].tolist() == [599, 599, 599, 899, 599]
     found = mode_filter(labels, (3, 299))
     assert found.values[:, 150].tolist() == [1, 1, 2, 2, 2]
     assert found.counts[:, 150].tolist() == [598, 598, 598, 897, 598]

@@ -14,6 +14,7 @@ SETTINGS = {
     "in small pieces": [
         (choice, "SMALL_CELLS", 0),
         (choice, "CHUNK_CELLS", 16),
+        (choice, "CHUNK_PER_BOX", 1),
         (choice, "LEAST_SHARE_TO_PRUNE", 0),
         (choice, "BATCH_CELLS", 600),
         (choice, "TASK_STEPS", 64),
@@ -22,6 +23,11 @@ SETTINGS = {
         (choice, "LEAST_ROWS_TO_PRUNE", 0),
     ],
 }
+
+
+@pytest.fixture(autouse=True)
+def coarse_bounds_for_few_rows(monkeypatch):
+    monkeypatch.setattr(choice, "LEAST_GROUPS_FOR_COARSE_BOUNDS", 4)
 
 
 @pytest.fixture(params=SETTINGS)

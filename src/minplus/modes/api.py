@@ -253,8 +253,8 @@ def mode_filter(
 
     Notes
     -----
-    The time for a cell grows with the window's width, not its area. With up to 255 labels it also
-    grows with their number, but 64 cells are counted at once.
+    The time for a cell grows at most with the window's width, not its area. With up to 255 labels
+    it also grows with their number, but 64 cells are counted at once.
 
     Examples
     --------

@@ -36,12 +36,14 @@ WINDOWS_PER_CALL = 1 << 20  # windows
 LEAST_WINDOWS_PER_THREAD = 1 << 14  # windows
 GROUPED_ROWS_PER_TASK = 1 << 16  # groups
 BLOCKS_WORK_PER_CALL = 1 << 22  # ranges plus candidates; uniform-1000
-TILE_CELLS = 1 << 18  # of the majority filter, for a small window; mode_filter
-TILE_COUNTS = 1 << 15  # columns of a tile times labels, to stay in cache; mode_filter
+TILE_CELLS = 1 << 19  # of the majority filter, for a small window; mode_filter
+LANES_COLUMNS = 4096  # of a tile, so that its counts stay in cache; mode_filter
 TALLY_COLUMNS = 128  # of a tile; mode_filter
 TILE_ROWS_PER_WINDOW_ROW = (
     8  # a tile's first row counts whole windows, and should not rule; mode_filter
 )
+LABELS_NOT_WORTH_LISTING = 16  # with more, a tile counts only those that it holds; mode_filter
+LEAST_SPREAD_FOR_RUNS = 9  # columns of a box that are added up in two steps; mode_filter
 MOST_CELLS_IN_LANES = 2**16 - 1  # of a window: lanes count in 16 bits
 
 
@@ -83,14 +85,12 @@ def filter_method(cells: int, window_cells: int, kinds: int) -> str:
     return "lanes" if kinds < 256 and window_cells <= MOST_CELLS_IN_LANES else "tally"
 
 
-def tile_shape(
-    method: str, shape: tuple[int, ...], window_rows: int, kinds: int
-) -> tuple[int, ...]:
+def tile_shape(method: str, shape: tuple[int, ...], window_rows: int) -> tuple[int, ...]:
     """The planes, rows and columns that one task of the majority filter takes."""
     if method == "small":
         return shape
-    columns = TALLY_COLUMNS if method == "tally" else TILE_COUNTS // max(kinds, 8)
+    columns = TALLY_COLUMNS if method == "tally" else LANES_COLUMNS
     columns = min(columns, shape[2])
-    cells = TILE_CELLS // (8 if method == "tally" else 1)
+    cells = TILE_CELLS // (16 if method == "tally" else 1)
     rows = min(max(cells // columns, TILE_ROWS_PER_WINDOW_ROW * window_rows), shape[1])
     return min(max(cells // (rows * columns), 1), shape[0]), rows, columns

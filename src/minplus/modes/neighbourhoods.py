@@ -19,6 +19,7 @@ class Window(NamedTuple):
     cells: np.ndarray
     entering: np.ndarray  # the cells that the window of the row above lacks
     leaving: np.ndarray  # as many cells of that window, which this one lacks
+    spread: int  # the footprint is these cells, repeated so many times along the row
 
 
 class Padded(NamedTuple):
@@ -70,13 +71,18 @@ def margin_shape(tile: tuple[int, ...], footprint: np.ndarray) -> tuple[int, ...
     return planes, rows, columns + LANES
 
 
-def as_window(footprint: np.ndarray, shape: tuple[int, ...]) -> tuple[int, Window]:
+def as_window(
+    footprint: np.ndarray, shape: tuple[int, ...], may_spread: bool
+) -> tuple[int, Window]:
     """The flat position of the first cell within padded codes of this shape, and its window."""
     steps = np.array([shape[1] * shape[2], shape[2], 1])
     origin = int(steps @ (np.array(footprint.shape) // 2))
+    spread = footprint.shape[2] if may_spread and (footprint == footprint[..., :1]).all() else 1
+    footprint = footprint[..., ::spread]
     change = np.diff(footprint.astype(np.int8), axis=1, prepend=np.int8(0), append=np.int8(0))
     return origin, Window(
         np.argwhere(footprint) @ steps - origin,
         np.argwhere(change < 0) @ steps - origin - steps[1],
         np.argwhere(change > 0) @ steps - origin - steps[1],
+        spread,
     )

@@ -75,12 +75,12 @@ def _filter_tiles(
     shape, kinds = labels.source.shape, len(labels.kinds)
     method = choice.filter_method(labels.source.size, int(footprint.sum()), kinds)
     filter_tile = import_module(f"minplus.modes.methods.{method}").filter_tile
-    sides = choice.tile_shape(method, shape, footprint.shape[1], kinds)
+    sides = choice.tile_shape(method, shape, footprint.shape[1])
     cuts = ([slice(*span) for span in spans(*axis)] for axis in zip(shape, sides, strict=True))
     tiles = list(itertools.product(*cuts))
     padded_shape = margin_shape(sides, footprint)
     require_memory(4 * threads * math.prod(padded_shape) + 32 * footprint.size, "this window")
-    origin, window = as_window(footprint, padded_shape)
+    origin, window = as_window(footprint, padded_shape, may_spread=method == "lanes")
     before = [side // 2 for side in footprint.shape]
     missing = np.uint8(255) if method == "lanes" else np.int32(-1)
 

@@ -22,8 +22,8 @@ def _paper() -> None:
 
 
 def _rasters() -> None:
-    for kinds in (99, 999):
-        mode_filter(np.arange(10**4).reshape(100, 100) % kinds)
+    for kinds, size in (99, 3), (99, 17), (999, 3):
+        mode_filter(np.arange(10**4).reshape(100, 100) % kinds, size)
 
 
 WARMUPS: dict[str, Callable[[], object]] = {

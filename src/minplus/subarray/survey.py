@@ -111,8 +111,14 @@ def common_unit(cells: Cells, found: Survey, least: float) -> float | None:
             return 1.0
     cells = cells.in_memory_order()
     unit = found.finest
-    # A short look first: measured data has no unit, which shows at once.
-    for part in [tuple(slice(4) for _ in cells.shape), *blocks(cells.shape)]:
+    # A short look first, with no kernel: measured data has no unit, which shows at once.
+    for cell in cells[(0,) * (len(cells.shape) - 1)][:4].read().tolist():
+        common, rest = unit, abs(cell)
+        while rest:
+            common, rest = rest, math.fmod(common, rest)
+        if common < least:
+            return None
+    for part in blocks(cells.shape):
         unit = _common_divisor(cells[part].read().ravel(), unit, least)
         if unit == 0 or unit < least:
             return None

@@ -19,11 +19,11 @@ def _tables(array: np.ndarray, method: str) -> None:
 
 
 def _whole_numbers() -> None:
-    _tables(_checkerboard(200, 200), "pruned")
+    _tables(_checkerboard(600, 600), "pruned")
 
 
 def _floats() -> None:
-    array = np.random.default_rng(0).normal(size=(200, 200))
+    array = np.random.default_rng(0).normal(size=(600, 600))
     _tables(array, "pruned")
     _tables(np.rint(array * 2**20), "pruned")
 
@@ -35,7 +35,7 @@ def _periodic_floats() -> None:
 
 def _lines() -> None:
     ties = np.resize([0.1, 0.2, -0.3 * np.pi, 1e-30, -1], 99)
-    for limits in (None, 2):
+    for limits in (None, 2, 50):
         max_subarray(ties, method="kadane", max_shape=limits)
 
 

@@ -27,9 +27,14 @@ class Leader(NamedTuple):
 
     values: np.ndarray  # of every worker
     worker: int
-    key: np.ndarray
-    trial: np.ndarray  # room for another key
     strips: np.ndarray  # room for a tile's results
+
+
+class Keys(NamedTuple):
+    """The leader's box, which is kept only while sums are exact."""
+
+    leading: np.ndarray
+    trial: np.ndarray  # room for another
 
 
 class Within(NamedTuple):
@@ -100,16 +105,16 @@ def _tried_strips(rows: Any, first_top: int, first_bottom: int) -> int:
 
 @inline
 def _precedes(
-    slabs: Any, slab: int, leader: Any, top: int, bottom: int, left: int, right: int
+    slabs: Any, slab: int, keys: Any, top: int, bottom: int, left: int, right: int
 ) -> bool:
-    """Write the box into `leader.trial`, and say whether it would win a tie with the leader."""
-    trial, axes = leader.trial, len(leader.trial) // 2
+    """Write the box into `keys.trial`, and say whether it would win a tie with the leader."""
+    trial, axes = keys.trial, len(keys.trial) // 2
     for position in range(2 * axes):
         trial[position] = slabs.keys[slab, position]
     trial[axes - 2], trial[axes - 1], trial[-2], trial[-1] = top, left, bottom, right
     for position in slabs.rank:
-        if trial[position] != leader.key[position]:
-            return trial[position] < leader.key[position]
+        if trial[position] != keys.leading[position]:
+            return trial[position] < keys.leading[position]
     return False
 
 
@@ -143,14 +148,15 @@ def scan_tiles(
     bounds: np.ndarray,
     slack: float,
     leader: Leader,
-    rivals: np.ndarray,
+    keys: Keys | None,
+    rivals: np.ndarray | None,
     within: Within | None,
 ) -> int:
     """Scan each tile (slab, top panel, bottom panel) whose bound still gives it a chance.
 
-    With no slack the sums are exact, and the leader takes the best box. Otherwise they cannot
-    settle a close race: strips within `slack` of the best are written to `rivals` as (slab, top,
-    bottom, value), and their number is returned. Without limits, none of their code is compiled.
+    With no slack the sums are exact, and `keys` takes the best box. Otherwise they cannot settle a
+    close race: strips within `slack` of the best are written to `rivals` as (slab, top, bottom,
+    value), and their number is returned. The code for an argument that is None is not compiled.
     """
     sums, values, strips = slabs.sums, leader.values, leader.strips
     panel_size = sums.shape[2] * PANEL
@@ -163,9 +169,11 @@ def scan_tiles(
             needed = max(needed, value)
         if bounds[tile] < needed - slack:
             continue
-        is_tie_at_most = slack == 0 and bounds[tile] == own
-        if is_tie_at_most and not _precedes(slabs, slab, leader, first_top, first_bottom, 0, 0):
-            continue
+        if keys is not None:  # noqa: SIM102 (Numba drops only a plain test for None)
+            if bounds[tile] == own and not _precedes(
+                slabs, slab, keys, first_top, first_bottom, 0, 0
+            ):
+                continue
         live_tops = min(PANEL, slabs.rows - first_top)
         first_panel = slab * sums.shape[1]
         tops, bottoms = (
@@ -194,14 +202,15 @@ def scan_tiles(
             if within is not None and not tried >> strip & 1:
                 continue
             needed = max(needed, value)
-            if slack > 0:
+            if rivals is not None:
                 rivals[count, 0], rivals[count, 1], rivals[count, 2] = slab, top, bottom
                 rivals[count, 3] = value
                 count += 1
-            elif value > own or _precedes(slabs, slab, leader, top, bottom, 0, 0):
-                left, right = _locate(sums, slab, top, bottom, value, within)
-                if _precedes(slabs, slab, leader, top, bottom, left, right) or value > own:
-                    for position in range(len(leader.key)):
-                        leader.key[position] = leader.trial[position]
+            if keys is not None:  # noqa: SIM102
+                if value > own or _precedes(slabs, slab, keys, top, bottom, 0, 0):
+                    left, right = _locate(sums, slab, top, bottom, value, within)
+                    if _precedes(slabs, slab, keys, top, bottom, left, right) or value > own:
+                        for position in range(len(keys.leading)):
+                            keys.leading[position] = keys.trial[position]
             own = values[leader.worker] = max(own, value)
     return count

@@ -16,7 +16,7 @@ from minplus.subarray import choice
 from minplus.subarray.axes import first_key
 from minplus.subarray.cells import Cells, blocks
 from minplus.subarray.limits import Limits, Side, as_side
-from minplus.subarray.methods.kadane import Leader, Slabs, Within, scan_tiles
+from minplus.subarray.methods.kadane import Keys, Leader, Slabs, Within, scan_tiles
 from minplus.subarray.methods.pruned import (
     Level,
     bound_tiles,
@@ -134,13 +134,13 @@ class _Search:
             run, number = runs[index], free_worker if worker is None else worker
             if bounds[run][0] < self.needed:
                 return
-            scratch = np.empty(len(self.rank), np.int64), np.empty(TILE, slabs.sums.dtype)
-            leader = Leader(self.values, number, self.keys[number], *scratch)
-            room = np.empty((len(tiles[run]) * TILE if self.slack else 0, 4))
+            leader = Leader(self.values, number, np.empty(TILE, slabs.sums.dtype))
+            own = None if self.slack else Keys(self.keys[number], np.empty_like(self.keys[0]))
+            room = np.empty((len(tiles[run]) * TILE, 4)) if self.slack else None
             count = scan_tiles(
-                slabs, tiles[run], bounds[run], self.slack, leader, room, self._within()
+                slabs, tiles[run], bounds[run], self.slack, leader, own, room, self._within()
             )
-            if count:
+            if count and room is not None:
                 slab, top, bottom = room[:count, :3].astype(np.int64).T
                 keys = slabs.keys[slab]
                 keys[:, len(self.rank) // 2 - 2], keys[:, -2] = top, bottom

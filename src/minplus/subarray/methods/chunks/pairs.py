@@ -1,9 +1,4 @@
-"""The `kadane` method under limits, for a line or a very thin array, with no copy of it.
-
-The last axis is cut into chunks. Short boxes lie in one chunk and its overlap with the next. For
-long ones, the least prefix sum of one chunk and the greatest of another bound all boxes between
-the two, and only pairs of chunks that can win are read again.
-"""
+"""Find the pairs of chunks that may hold the winner, and then the winner in those."""
 
 import itertools
 import math
@@ -12,18 +7,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from minplus.runtime import vector as vec
-from minplus.runtime.jit import inline, kernel
-from minplus.runtime.sizes import spans
+from minplus.runtime.arrays import read_only
+from minplus.runtime.memory import aligned_empty, require_memory
+from minplus.runtime.sizes import round_up, spans
 from minplus.runtime.threads import run_tasks
 from minplus.subarray import choice
 from minplus.subarray.axes import first_key
-from minplus.subarray.cells import Cells, rounding_slack
+from minplus.subarray.cells import BLOCK_CELLS, Cells, rounding_slack
 from minplus.subarray.limits import Band, Limits, as_side, tried_ranges
+from minplus.subarray.methods.chunks.scans import (
+    BEST,
+    HIGH,
+    LANES,
+    LOW,
+    TOTAL,
+    Chunks,
+    best_sum,
+    scan_chunks,
+)
 from minplus.subarray.strips.exact_limited import exact_winner_within
 from minplus.subarray.strips.table_type import narrowest_lanes
 from minplus.subarray.survey import Survey
 
+_Advance = Callable[[float], None]
 _Span = tuple[int, int]  # of column boundaries, half-open
 _MOST_LOCATED = 8  # more pairs in a close race go to exact sums as they are
 
@@ -37,66 +43,52 @@ class _Pair(NamedTuple):
     between: float = 0.0  # the strip's sum from the first of the lefts to the first of the rights
 
 
-@kernel
-def _accumulate(columns: np.ndarray, prefix: np.ndarray) -> None:
-    total = prefix[0] = 0.0
-    fours = len(columns) // 4 * 4
-    for column in range(0, fours, 4):  # so that only every fourth addition waits for the last
-        part = 0.0
-        for step in range(4):
-            part += vec.item(columns, column + step)
-            prefix[np.uintp(column + step + 1)] = total + part
-        total += part
-    for column in range(fours, len(columns)):
-        total += columns[column]
-        prefix[column + 1] = total
-
-
-@inline
-def _greater(one: float, other: float) -> float:
-    return one if one > other else other  # unlike max, one instruction
-
-
-@kernel
-def _best_sum(band: Band) -> float:
-    """The band's greatest sum, by the scan that `kadane._scan_within` explains."""
-    lefts, rights, width = band
-    best, last = -np.inf, len(lefts) - 1
-    for first in range(0, len(lefts), width):
-        lowest, highest = vec.item(lefts, first), -np.inf
-        for at in range(first, min(first + width, len(lefts))):
-            left = vec.item(lefts, at)
-            lowest = left if left < lowest else lowest
-            best = _greater(_greater(vec.item(rights, at) - lowest, highest - left), best)
-            highest = _greater(vec.item(rights, min(at + width, last)), highest)
-    return best
-
-
 class _Strips:
     def __init__(self, cells: Cells, limits: Limits) -> None:
         self.cells, self.least, self.most = cells, limits.least[-1], limits.most[-1]
         sides = zip(limits.least, limits.most, cells.shape[:-1], strict=False)
         ranges = (tried_ranges(as_side(low, high, np.ones(n, bool))) for low, high, n in sides)
         self.boxes = list(itertools.product(*(map(slice, *side) for side in ranges)))
+        members = np.zeros((len(self.boxes), *cells.shape[:-1]), bool)
+        for strip, box in enumerate(self.boxes):
+            members[strip, *box] = True
+        self.members = members.reshape(len(members), -1)
 
-    def read(self, span: _Span) -> np.ndarray:
-        return self.cells[..., span[0] : span[1] - 1].read()
+    def scan(
+        self, firsts: np.ndarray, columns: int, most: int, threads: int, advance: _Advance
+    ) -> np.ndarray:
+        """`scan_chunks` for so many columns from each of `firsts`, with zeros beyond the last."""
+        rows = self.members.shape[1]
+        runs = spans(len(firsts), LANES * max(1, BLOCK_CELLS // (LANES * rows * columns)))
+        threads = min(threads, len(runs))
+        require_memory(16 * threads * (rows + 1) * columns * LANES, "searching for such long boxes")
+        prefixes = aligned_empty((threads, rows + 1, columns + 1, LANES), np.float64)
+        found = np.empty((3, len(self.boxes), len(firsts)))
 
-    def prefix(self, block: np.ndarray, strip: int) -> np.ndarray:
-        rows = block[self.boxes[strip]]
-        columns = (
-            rows.ravel() if rows.size == rows.shape[-1] else rows.sum(tuple(range(rows.ndim - 1)))
-        )
-        columns.flags.writeable = False  # one compiled variant
-        prefix = np.empty(len(columns) + 1)
-        _accumulate(columns, prefix)
-        return prefix
+        def task(index: int, worker: int) -> None:
+            first, stop = runs[index]
+            own = firsts[first:stop].take(np.arange(round_up(stop - first, LANES)), mode="clip")
+            block = self.cells[..., own[0] : own[-1] + columns].read().reshape(rows, -1)
+            if short := own[-1] + columns - own[0] - block.shape[1]:
+                block = read_only(np.pad(block, ((0, 0), (0, short))))
+            out, chunks = (
+                np.zeros((3, len(self.boxes), len(own))),
+                Chunks(own - own[0], self.members, prefixes[worker]),
+            )
+            scan_chunks(block, chunks, self.least, most, out)
+            found[..., first:stop] = out[..., : stop - first]
+            advance(1 / len(runs))
+
+        run_tasks(task, len(runs), threads)
+        return found
+
+    def prefix(self, strip: int, span: _Span) -> np.ndarray:
+        block = self.cells[*self.boxes[strip], span[0] : span[1] - 1].read()
+        return np.append(0.0, block.sum(axis=tuple(range(block.ndim - 1))).cumsum())
 
     def band(self, pair: _Pair) -> tuple[Band, int, int]:
         """The pair's boxes, and the columns at which the band's range (0, 0) starts and stops."""
-        lefts, rights = (
-            self.prefix(self.read(span), pair.strip) for span in (pair.lefts, pair.rights)
-        )
+        lefts, rights = (self.prefix(pair.strip, span) for span in (pair.lefts, pair.rights))
         apart = pair.rights[0] - pair.lefts[0]
         low, high = max(self.least - apart, 1 - len(lefts)), min(self.most - apart, len(rights) - 1)
         # Infinities pad both sides to one length, and belong to no box.
@@ -110,50 +102,29 @@ class _Strips:
 
 
 def _short_boxes(
-    strips: _Strips, chunk: int, slack: float, threads: int, advance: Callable[[float], None]
+    strips: _Strips, chunk: int, slack: float, threads: int, advance: _Advance
 ) -> list[_Pair]:
     """The overlapping chunks that may hold the winner."""
     length = strips.cells.shape[-1]
-    cuts = [
-        (low, min(high + strips.most, length + 1))
-        for low, high in spans(length + 1 - strips.least, chunk)
-    ]
-    bests = np.empty((len(strips.boxes), len(cuts)))
-
-    def scan(index: int, _: int) -> None:
-        block = strips.read(cuts[index])
-        for strip in range(len(bests)):
-            band = Band.of_prefixes(strips.prefix(block, strip), strips.least, strips.most)
-            bests[strip, index] = _best_sum(band)
-        advance(1 / len(cuts))
-
-    run_tasks(scan, len(cuts), threads)
-    return [
-        _Pair(strip, cuts[at], cuts[at]) for strip, at in np.argwhere(bests >= bests.max() - slack)
-    ]
+    columns = min(chunk + strips.most - 1, length)
+    firsts = np.minimum(np.arange(0, length - columns + chunk, chunk), length - columns)
+    bests = strips.scan(firsts, columns, strips.most, threads, advance)[BEST]
+    rivals = []
+    for strip, is_close in enumerate(bests >= bests.max() - slack):
+        close = firsts[is_close]
+        cuts = [(first, first + columns + 1) for first in close[: None if slack else 1].tolist()]
+        rivals += [_Pair(strip, span, span) for span in cuts]
+    return rivals
 
 
 def _long_boxes(
-    strips: _Strips, chunk: int, slack: float, threads: int, advance: Callable[[float], None]
+    strips: _Strips, chunk: int, slack: float, threads: int, advance: _Advance
 ) -> list[_Pair]:
     """The pairs of chunks that may hold the winner."""
     cuts = spans(strips.cells.shape[-1] + 1, chunk)
-    totals, lows, highs = np.empty((3, len(strips.boxes), len(cuts)))
-
-    def measure(index: int, _: int) -> None:
-        first, stop = cuts[index]
-        block = strips.read((first, stop + 1))
-        for strip in range(len(totals)):
-            prefix = strips.prefix(block, strip)
-            own = prefix[: stop - first]
-            totals[strip, index], lows[strip, index], highs[strip, index] = (
-                prefix[-1],
-                own.min(),
-                own.max(),
-            )
-        advance(1 / len(cuts))
-
-    run_tasks(measure, len(cuts), threads)
+    totals, lows, highs = strips.scan(np.array(cuts)[:, 0], chunk, 0, threads, advance)[
+        [TOTAL, LOW, HIGH]
+    ]
     bases = totals.cumsum(axis=1) - totals
     firsts, lasts = (np.array(cuts) - [0, 1]).T
     shortest, longest = firsts - lasts[:, None], lasts - firsts[:, None]
@@ -172,7 +143,7 @@ def _long_boxes(
     def settle(index: int, worker: int) -> None:
         strip, at = doubts[index]
         if bounds[strip, at] >= max(bests) - slack:
-            bounds[strip, at] = _best_sum(strips.band(pair(strip, at))[0])
+            bounds[strip, at] = best_sum(strips.band(pair(strip, at))[0])
             bests[worker] = max(bests[worker], bounds[strip, at])
 
     run_tasks(settle, len(doubts), threads)
@@ -185,13 +156,12 @@ def search(
     limits: Limits,
     rank: np.ndarray,
     threads: int,
-    advance: Callable[[float], None],
+    advance: _Advance,
 ) -> np.ndarray:
     """The winning key of finite cells."""
     lanes, (*across, length) = narrowest_lanes(cells, found), cells.shape
     strips = _Strips(lanes.cells, limits)
-    chunk = max(choice.CHUNK_CELLS // math.prod(across), math.ceil(length / choice.MOST_CHUNKS))
-    is_short = strips.most <= chunk or length <= 2 * chunk
+    is_short, chunk = choice.chunking(length, math.prod(across), strips.most)
     mass, steps = found.mass, 2 * chunk + length // chunk + math.prod(across)
     if is_short:
         mass = min(mass, 2 * chunk * math.prod(across) * max(found.highest, -found.lowest))
