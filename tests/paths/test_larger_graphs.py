@@ -58,7 +58,8 @@ GRAPHS = {
 
 
 @pytest.mark.parametrize("name", GRAPHS)
-def test_every_method_and_thread_count(rng, name):
+def test_every_method_and_thread_count(rng, tune, name):
+    tune(THIN_FROM=0)
     graph = GRAPHS[name](rng)
     matrix = graph.to_dense()
     expected = naive_matrix(matrix)

@@ -52,7 +52,7 @@ PRUNED_PARTS = 3  # halves would prune better, but the copy of one takes too muc
 SPARSE_SHARE = 1 / 16  # of the pairs; a matrix with fewer arcs is read faster as a list
 
 # Thinning: `python -m benchmarks paths reals pr2392-squared`.
-THIN_FROM = 400  # nodes; a smaller matrix is closed faster than it is thinned
+THIN_FROM = 7e6  # a matrix that costs less to close is closed sooner than it is thinned
 LIGHT_ARCS = 12  # for each node, in the graph that bounds distances through the hub
 MOST_NEIGHBOURS = 24  # that may offer a detour
 KEPT_SHARE = 1 / 24  # of the matrix; with more arcs the dense method wins

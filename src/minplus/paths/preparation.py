@@ -151,7 +151,8 @@ def _subcubic(problem: Problem, request: Request) -> Solver:
 
 
 def _thinned(problem: Problem, request: Request, kept: Kept, rows: int) -> Problem:
-    is_large = problem.arcs.size >= choice.THIN_FROM and rows >= 4 * choice.FEW_SOURCES
+    closing = choice.closing_cost(problem.arcs.size, problem.likely_lane(request.dtype))
+    is_large = closing >= choice.THIN_FROM and rows >= 4 * choice.FEW_SOURCES
     if "thinned" not in kept and problem.arcs.is_matrix and is_large:
         from minplus.paths.methods.thinning import thin
 

@@ -28,6 +28,7 @@ from minplus.paths.methods.elimination.links import (
 )
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import kernel
+from minplus.runtime.loops import keep_loops_rolled
 
 _WORK_PER_CALL = 2**24
 _AHEAD = 4  # nodes between the steps of prefetching
@@ -58,6 +59,7 @@ def prune(
     `core` has the distances among the first `core_size` places, or is empty. `scratch` has a pair
     and an index for each node. Returns the place at which to go on.
     """
+    keep_loops_rolled()
     nodes, neighbours, weights, _ = links
     absent, ties = rules
     detours, shared = scratch

@@ -10,6 +10,7 @@ from minplus.paths.methods.elimination.labels import REGISTERS
 from minplus.paths.totals import FARTHEST, HARMONIC, REACHED, TOTAL
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
+from minplus.runtime.loops import keep_loops_rolled
 from minplus.runtime.vector_ir import INT32, operation
 
 _SIDE = 4
@@ -55,6 +56,7 @@ def write_rows(
     groups: np.ndarray, table: Columns, plane: int, out: np.ndarray, absent: Any
 ) -> None:
     """Fill `out` from one plane of the labels: a row of `groups` holds a batch of its rows."""
+    keep_loops_rolled()
     places, limit = table
     batch, columns = vec.lanes(groups, REGISTERS), out.shape[1]
     shift = plane * batch

@@ -34,6 +34,7 @@ from minplus.paths.methods.elimination.links import (
 )
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
+from minplus.runtime.loops import keep_loops_rolled
 
 REMOVED, POOL_END, LINKS, WORK, LEAST_DEGREE = range(5)  # entries of the state
 PAUSED, POOL_FULL, LIMITED, DENSE = range(4)  # outcomes
@@ -67,6 +68,7 @@ def link(arcs: ArcArrays, links: Links, spare: int, state: np.ndarray) -> None:
 
     `links.nodes` must be all 0. Each list gets room for its node's arcs, and `spare` links more.
     """
+    keep_loops_rolled()
     offsets, heads, given, absent = arcs
     nodes, neighbours, weights, origins = links
     size, end = len(offsets) - 1, 0
@@ -237,6 +239,7 @@ def contract(
     of their links is on the lists of both its ends, and no node is marked. Each is in the ring
     whose anchor is `nodes[len(order) + degree]`. `detours` is scratch with a pair for each node.
     """
+    keep_loops_rolled()
     nodes, neighbours, size = links.nodes, links.neighbours, len(order)
     pause_at = state[WORK] + _WORK_PER_CALL
     while state[REMOVED] < size:
@@ -291,6 +294,7 @@ def add_origins(order: np.ndarray, links: Links, values: np.ndarray, sums: np.nd
 
     `order` has the removed nodes as they went, so each shortcut finds its two parts done.
     """
+    keep_loops_rolled()
     nodes, origins = links.nodes, links.origins
     for node in order:
         first = field(nodes, node, FIRST)

@@ -18,6 +18,7 @@ from minplus.paths.methods.elimination.labels import (
 from minplus.paths.methods.elimination.links import put
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
+from minplus.runtime.loops import keep_loops_rolled
 
 # Rows of `Scratch.indices`. WHERE is -1, but for the nodes that the batch in hand has climbed to.
 WHERE, CLIMBED, GATES, OPEN_GATES = range(4)
@@ -162,6 +163,7 @@ def sweep(course: Course, starts: np.ndarray, groups: np.ndarray, scratch: Scrat
 
     Returns how many labels it relaxed, in the core and on the way down.
     """
+    keep_loops_rolled()
     up, down, nodes, matrix, core_size, most_rounds, planes = course
     climbed, indices = scratch.climbed, scratch.indices
     blank, batch = uniform_label(planes), vec.lanes(groups, REGISTERS)
