@@ -76,6 +76,7 @@ def test_sources_and_dtype(store, dtype):
 @pytest.mark.parametrize(
     "labels", [[0, -7], ["007", ""], ["a\0", "\ud800"], [1, "1"], [(1, ("x", 2.5)), 2**70]]
 )
+@pytest.mark.filterwarnings("ignore:1 and .1. are different nodes")
 def test_labels_come_back_unchanged(store, labels):
     graph = Graph.from_edges(labels[:1], labels[1:], [3])
     stored = write_distances(graph, store)
