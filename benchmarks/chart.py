@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-COLOURS = {"prefix": "#0072B2", "squared": "#D55E00", "float32": "#555555"}
-STYLES = {"auto": "-", "dense": "--", "tropical-gemm": ":"}
+COLOURS = {"prefix": "#0072B2", "squared": "#D55E00"}
+STYLES = {"pruned": "-", "dense": "--"}
 
 
 def draw_growth(sizes, curves, shares, path):

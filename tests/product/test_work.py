@@ -7,13 +7,10 @@ import numpy as np
 import pytest
 
 import minplus
+from benchmarks.pruned import counted_work
 from benchmarks.workloads import workload
-from minplus.product import choice
-from minplus.product.memo import NO_MEMO
 from minplus.product.methods.pruned.blocks import block_side
 from minplus.product.methods.pruned.state import ROW_TESTS, SUMS
-from minplus.product.pair import Pair
-from minplus.runtime.arrays import read_only
 from tests.product.checks import with_holes
 
 pytestmark = pytest.mark.skipif(
@@ -23,12 +20,8 @@ pytestmark = pytest.mark.skipif(
 
 def counted(a, b, witness=False):
     """The search that runs, its sums and its tests."""
-    pair = Pair.measured(read_only(a), read_only(b), "min-plus", 1, NO_MEMO)
-    arrangement = choice.arrange(pair, NO_MEMO, 1)
-    out = np.empty((len(a), b.shape[1]), a.dtype)
-    indices = np.empty(out.shape, np.int64) if witness else None
-    work = arrangement.multiply(pair, NO_MEMO, out, indices, 1, lambda _: None)
-    per_line = work * arrangement.lanes.side / out.size
+    arrangement, work = counted_work(a, b, witness)
+    per_line = work * arrangement.lanes.side / (len(a) * b.shape[1])
     return arrangement.search, per_line[SUMS], per_line[ROW_TESTS]
 
 

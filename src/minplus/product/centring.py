@@ -52,7 +52,7 @@ def _bytes(lane: np.dtype | None) -> int:
     return 16 if lane is None else lane.itemsize
 
 
-def _has_quick_bits(lane: np.dtype) -> bool:
+def has_quick_bits(lane: np.dtype) -> bool:
     """Whether these are floats, and integers of their width have a minimum in one instruction."""
     return lane.kind == "f" and (lane.itemsize == 4 or VECTOR_BITS == 512)
 
@@ -86,7 +86,7 @@ def _sum_coding(pair: Pair, threads: int) -> Coding | None:
         return None
     offsets = Offsets(rows, potential), Offsets(0 - potential, columns), Offsets(rows, columns)
     rule = Rule(marker, lane_absent(lane), pair.maximise)
-    return Coding(lane, rule, *offsets, compare_bits=_has_quick_bits(lane) and pair.is_one_signed)
+    return Coding(lane, rule, *offsets, compare_bits=has_quick_bits(lane) and pair.is_one_signed)
 
 
 def uniform_offsets(lines: int, offset: np.generic) -> tuple[Offsets, Offsets, Offsets]:
@@ -101,7 +101,7 @@ def _times_coding(pair: Pair) -> Coding:
         lane = np.dtype(np.int32)
     offsets = uniform_offsets(max(pair.sides), dtype.type(0))
     rule = Rule(infinity(dtype), infinity(lane), False)
-    return Coding(lane, rule, *offsets, "max-times", compare_bits=_has_quick_bits(lane))
+    return Coding(lane, rule, *offsets, "max-times", compare_bits=has_quick_bits(lane))
 
 
 def _bottleneck_coding(pair: Pair) -> Coding:
@@ -112,7 +112,7 @@ def _bottleneck_coding(pair: Pair) -> Coding:
     if lane is not None and lane.itemsize < dtype.itemsize:
         offsets = uniform_offsets(lines, dtype.type((max if pair.maximise else min)(ends) + 0))
         return Coding(lane, Rule(marker, lane_absent(lane), pair.maximise), *offsets, "min-max")
-    as_bits = _has_quick_bits(dtype)
+    as_bits = has_quick_bits(dtype)
     lane = np.dtype(f"i{dtype.itemsize}") if as_bits else dtype
     if as_bits:
         marker = infinity(dtype).view(lane) * (-1 if pair.maximise else 1)

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from minplus.product.request import Request
     from minplus.structure.ordering import Ordering
 
-# python -m benchmarks product thin
+# python -m benchmarks product small thin
 SMALL_COST = 400_000  # sums of NumPy's; up to here it keeps up with a call of a kernel
 _SMALL_LOOP_COST = 40  # sums of NumPy's, for each time that it starts its inner loop
 STACK_SUMS = 2**22, 2**25  # sums in a matrix, without and with witnesses, up to which `stacks` wins
@@ -47,7 +47,7 @@ _PROBE_COST = 2e8, 5e4, 1e3  # units: fixed; per line ordered; per entry of a sa
 _BANDS = 2  # tiles; the sample is this high and wide
 THREADED_ORDER_LINES = 6000  # rows, k and columns; with fewer, threads slow ordering and sampling
 
-# python -m benchmarks pruned 4096
+# python -m benchmarks pruned workloads
 WORTH_PRUNING = 1.15  # the estimated speed-up that covers the error of the estimate
 _SMOOTHER = 2  # the ratio of roughness at which A counts as smoother than B
 _ALIKE = 0.5  # lines look alike if their blocks leave less than this share of their variance

@@ -48,7 +48,8 @@ def _dense(dtype: str) -> None:
 
 def _other_semiring(semiring: str) -> None:
     for dtype in _TYPES:
-        for top in (9, 999, 0.5 if "float" in dtype else 10**6):
+        wide = 0.5 if "float" in dtype else 10**4 if semiring == "max-times" else 10**6
+        for top in (9, 999, wide):
             _multiply(_noise(top, dtype), _noise(top, dtype), semiring=semiring)
     for dtype in ("float32", "float64"):
         _unpacked(_noise(0.5, dtype), semiring)

@@ -27,7 +27,8 @@ class _Product:
         self.sign_bit = np.iinfo(coding.lane).min if coding.as_bits else 0
         (rows, self.depth), columns = a.shape, b.shape[1]
         lane = coding.lane
-        self.threads = min(threads, 1 + a.size * columns * lane.itemsize // choice.THREAD_BYTES)
+        units = a.size * columns * lane.itemsize * (2 if witness else 1)
+        self.threads = min(threads, 1 + units // choice.THREAD_BYTES)
         self.width = TILE_BYTES // lane.itemsize
         depth = round_up(self.depth, CHUNK)
         slab = choice.SLAB_BYTES // (depth * lane.itemsize * (3 if witness else 1))

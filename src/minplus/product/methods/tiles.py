@@ -17,7 +17,7 @@ TILE_ROWS = 6
 TILE_REGISTERS = VECTOR_REGISTERS // 8  # three quarters of the registers accumulate
 TILE_BYTES = TILE_REGISTERS * VECTOR_BYTES
 CHUNK = 32  # a witness is first narrowed down to this many values of k
-_DEPTH = max(16384 // TILE_BYTES, 128)  # so that a piece of a panel stays in the L1 cache
+_DEPTH = 512  # values of k for each visit to a tile; that much of a panel stays in the L2 cache
 
 Tile = tuple[vec.Vector, ...]
 
@@ -76,18 +76,11 @@ def relax_strip(
 ) -> None:
     """Improve best[panel, row] with words[row] ⋆ panels[panel], in whole tiles of rows."""
     width = vec.lanes(panels, TILE_REGISTERS)
-    for start in range(0, depth, _DEPTH):
-        stop = min(start + _DEPTH, depth)
-        for panel in range(len(panels)):
-            upcoming = ((panel + 1) * panels.shape[1] + start) * width
+    for panel in range(len(panels)):
+        for start in range(0, depth, _DEPTH):
+            stop = min(start + _DEPTH, depth)
             for row in range(0, rows, TILE_ROWS):
-                # A strip's tiles share the fetching of the next panel; the loop has no slot for it.
-                for _ in range(16):
-                    vec.prefetch(panels, upcoming)
-                    upcoming += 64 // panels.itemsize
                 at = (panel * best.shape[1] + row) * width
-                for line in range(TILE_ROWS, 2 * TILE_ROWS):
-                    vec.prefetch(best, at + line * width)
                 tile = _relax_tile(
                     _load_tile(best, at), words, row, panels, panel, start, stop, ring
                 )
@@ -107,8 +100,8 @@ def relax_strip_noting_chunks(
 ) -> None:
     """As `relax_strip`; `chunks` gets the number of the last chunk that improved each entry."""
     width = vec.lanes(panels, TILE_REGISTERS)
-    for start in range(0, depth, _DEPTH):
-        for panel in range(len(panels)):
+    for panel in range(len(panels)):
+        for start in range(0, depth, _DEPTH):
             for row in range(0, rows, TILE_ROWS):
                 at = (panel * best.shape[1] + row) * width
                 tile = _load_tile(best, at)
