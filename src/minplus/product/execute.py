@@ -1,5 +1,6 @@
 """Run a checked product: make room, call the engines, and word their errors."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -14,6 +15,8 @@ from minplus.runtime.arrays import position
 from minplus.runtime.infinity import infinity
 from minplus.runtime.memory import require_memory
 from minplus.runtime.progress import progress_bar
+
+_type_name = functools.cache(str)  # NumPy takes longer to spell a type than to multiply small ones
 
 
 def _is_writable_in_place(request: Request, out: np.ndarray | None) -> bool:
@@ -54,7 +57,7 @@ def execute(
     )
     require_memory(
         size * per_entry + 16 * math.prod(request.batch),
-        f"a {request.result} result of shape {request.shape}",
+        f"a {_type_name(request.result)} result of shape {request.shape}",
         "multiply some rows at a time, or pass Dask arrays",
     )
     indices = np.empty(request.shape, np.int64) if witness else None

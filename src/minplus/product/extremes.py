@@ -137,6 +137,5 @@ def may_overflow(left: Extremes, right: Extremes, semiring: str) -> bool:
     combine = operator.mul if semiring == "max-times" else operator.add
     low, high = map(combine, left.overall, right.overall)
     dtype = left.low.dtype
-    if dtype.kind == "f":
-        return max(-low, high) >= float(np.finfo(dtype).max)
-    return low <= np.iinfo(dtype).min or high >= np.iinfo(dtype).max
+    highest, lowest = allowed_range(dtype, "max-plus")[1], allowed_range(dtype, "min-plus")[0]
+    return low < lowest.item() or high > highest.item()

@@ -21,6 +21,7 @@ from minplus.runtime.memory import require_memory
 _INT32, _INT64, _FLOAT32 = np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float32)
 
 
+@functools.cache
 def promoted(*dtypes: np.dtype) -> np.dtype:
     """NumPy's promotion, at least int32 or float32. Integers stay integers, with a marker."""
     if any(dtype.kind == "f" for dtype in dtypes):
@@ -30,6 +31,8 @@ def promoted(*dtypes: np.dtype) -> np.dtype:
 
 def result_type(natural: np.dtype, dtype: DTypeLike | None, out: np.ndarray | None) -> np.dtype:
     """The type of the result, from the operands' promotion and the caller's wishes."""
+    if dtype is None and out is None:
+        return natural
     if out is not None and not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
     chosen = np.dtype(dtype if dtype is not None else natural if out is None else out.dtype)
@@ -47,6 +50,7 @@ def result_type(natural: np.dtype, dtype: DTypeLike | None, out: np.ndarray | No
     return chosen
 
 
+@functools.cache
 def working_type(natural: np.dtype, result: np.dtype) -> np.dtype:
     """The type that operands are converted to: int32, int64, float32 or float64."""
     if result.kind == "f":
@@ -55,8 +59,10 @@ def working_type(natural: np.dtype, result: np.dtype) -> np.dtype:
 
 
 def _in_c_order(values: np.ndarray, name: str, threads: int) -> np.ndarray:
-    if values.size < NUMPY_COPY_ENTRIES or (values.flags.c_contiguous and values.flags.aligned):
-        return np.require(values, requirements="CA")
+    if values.flags.c_contiguous and values.flags.aligned:
+        return values
+    if values.size < NUMPY_COPY_ENTRIES:
+        return values.copy()
     from minplus.runtime.layout import contiguous
 
     return contiguous(values, f"a contiguous copy of {name}", threads)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
     from minplus.structure import BlockModel
 
 METHODS = ("auto", "dense", "pruned", "subcubic")
+_SEMIRING_NAMES = tuple(PRODUCT_SEMIRINGS)
 
 
 def _batch_shape(a: np.ndarray, b: np.ndarray) -> tuple[int, ...]:
@@ -84,7 +84,7 @@ class Request:
         out: np.ndarray | None,
         threads: int | None,
     ) -> "Request":
-        check_choice("semiring", semiring, tuple(PRODUCT_SEMIRINGS))
+        check_choice("semiring", semiring, _SEMIRING_NAMES)
         check_choice("method", method, METHODS)
         if semiring not in SEMIRINGS and method in ("pruned", "subcubic"):
             raise ValueError(
@@ -111,17 +111,17 @@ class Request:
     def semiring(self) -> str:
         return self.a.semiring
 
-    @cached_property
+    @property
     def working(self) -> np.dtype:
         return working_type(promoted(self.a.values.dtype, self.b.values.dtype), self.result)
 
-    @cached_property
+    @property
     def sides(self) -> tuple[int, int, int]:
         """Rows, inner dimension and columns, with a vector as one row or one column."""
         a, b = self.a.values, self.b.values
         return a.shape[-2] if a.ndim > 1 else 1, a.shape[-1], b.shape[-1] if b.ndim > 1 else 1
 
-    @cached_property
+    @property
     def shape(self) -> tuple[int, ...]:
         """The shape that numpy.matmul gives."""
         a, b = self.a.values, self.b.values

@@ -35,10 +35,10 @@ class Ordering:
             self.features, given, block
         ):
             return self
-        order, keys = given, np.empty(lines)
+        order = given
         while block > group:
-            _project(self.features, order, np.append(np.arange(0, lines, block), lines), keys)
-            order, block = order[keys.argsort()], block // 2
+            cuts = np.minimum(np.arange(0, lines + block, block), lines)
+            order, block = _split(self.features, order, cuts), block // 2
         return replace(self, order=order)
 
 
@@ -101,7 +101,11 @@ def _centre(features: np.ndarray, lines: np.ndarray, held_out: int) -> vec.Vecto
 
 @kernel
 def _project(features: np.ndarray, order: np.ndarray, cuts: np.ndarray, keys: np.ndarray) -> None:
-    """Keys that keep the cells between `cuts` in place, and sort each along its longest axis."""
+    """Keys that keep the cells between `cuts` in place, and sort each along its longest axis.
+
+    A key's remainder by the number of lines is its line.
+    """
+    levels = min(2**62 // (len(order) * len(cuts)), 2**40)
     for cell in range(len(cuts) - 1):
         lines = order[cuts[cell] : cuts[cell + 1]]
         probes = lines[:: 1 + len(lines) // 48]
@@ -116,7 +120,8 @@ def _project(features: np.ndarray, order: np.ndarray, cuts: np.ndarray, keys: np
             axis = vec.divide(pulled, length if length > 0 else 1.0)
         for place in range(len(lines)):
             along = vec.total(vec.multiply(_point(features, lines[place], 0), axis))
-            keys[cuts[cell] + place] = cell + along / (4 * (100 + abs(along)))
+            rank = cell * levels + int((0.5 + 0.49 * along / (4 + abs(along))) * levels)
+            keys[cuts[cell] + place] = rank * len(order) + lines[place]
 
 
 @kernel
@@ -131,15 +136,21 @@ def _variance_within(features: np.ndarray, order: np.ndarray, block: int) -> flo
     return vec.total(squares) / (len(order) * _FEATURES)
 
 
+def _split(features: np.ndarray, order: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    keys = np.empty_like(order)
+    _project(features, order, cuts, keys)
+    keys.sort()  # several times as quick as argsort
+    return keys % len(order)
+
+
 def _cluster(features: np.ndarray, block: int, variance: float) -> np.ndarray | None:
     """None if the first split already shows that there are no clusters."""
     lines = len(features)
-    order, keys = np.arange(lines), np.empty(lines)
+    order = np.arange(lines)
     blocks, cells = ceil_div(lines, block), 1
     while cells < blocks:
         cuts = np.minimum(np.arange(cells + 1) * blocks // cells * block, lines)
-        _project(features, order, cuts, keys)
-        order = order[keys.argsort()]
+        order = _split(features, order, cuts)
         if cells == 1 and _variance_within(features, order, ceil_div(lines, 2)) > _NOISE * variance:
             return None
         cells *= 2
@@ -171,6 +182,6 @@ def order_lines(
     ):
         clustered = _variance_within(features, order, block)
         if clustered < _WORTH_MOVING * given:
-            order = order[np.argsort(np.arange(lines) // block * lines + order)]
+            order = np.sort(np.arange(lines) // block * lines + order) % lines
             return Ordering(order, clustered**0.5 * unit, clustered / overall, features)
     return Ordering(None, given**0.5 * unit, given / overall if overall else 0.0, features)

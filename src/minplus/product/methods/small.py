@@ -1,6 +1,6 @@
 """Small products in plain NumPy, so that a first answer needs neither Numba nor a compilation."""
 
-from collections.abc import Iterator
+import functools
 
 import numpy as np
 
@@ -12,19 +12,17 @@ _TERM_BYTES = 2**19  # made at a time, so that they stay in the cache
 
 def _range(stack: np.ndarray, semiring: str) -> tuple[float, float]:
     """The least and greatest entry, markers included."""
-    low, high = stack.min().item(), stack.max().item()
+    low, high = np.minimum.reduce(stack, None).item(), np.maximum.reduce(stack, None).item()
     lowest, highest = allowed_range(stack.dtype, semiring)
-    if not (lowest <= low and high <= highest):
+    if not (lowest.item() <= low and high <= highest.item()):
         raise InvalidEntryError
     return low, high
 
 
-def _terms(a: np.ndarray, b: np.ndarray, ring: Semiring) -> Iterator[np.ndarray]:
-    """The terms [matrix, k, i, j], for some k at a time."""
-    step = max(_TERM_BYTES // (a[..., 0].nbytes * b.shape[2]), 1)
-    for k in range(0, a.shape[2], step):
-        terms = b[:, k : k + step, None].repeat(a.shape[1], 2)
-        yield ring.combine(terms, a.swapaxes(1, 2)[:, k : k + step, :, None], out=terms)
+def _best_of_slice(a: np.ndarray, b: np.ndarray, some: slice, ring: Semiring) -> np.ndarray:
+    terms = b[:, some, None].repeat(a.shape[1], 2)  # [matrix, k, i, j]
+    ring.combine(terms, a.swapaxes(1, 2)[:, some, :, None], out=terms)
+    return ring.choose.reduce(terms, 1)
 
 
 def _best(
@@ -32,14 +30,11 @@ def _best(
 ) -> tuple[np.ndarray, np.ndarray | None]:
     # NumPy is quick along the last axis only, and finds witnesses along no other.
     if not witness and b.shape[2] * 2 > b.shape[1]:
-        best = None
-        for terms in _terms(a, b, ring):
-            part = ring.choose.reduce(terms, 1)
-            best = part if best is None else ring.choose(best, part, out=best)
-        assert best is not None
-        return best, None
-    terms = np.ascontiguousarray(b.swapaxes(1, 2))[:, None].repeat(a.shape[1], 1)
-    ring.combine(terms, a[:, :, None], out=terms)
+        step = max(_TERM_BYTES // (a[..., 0].nbytes * b.shape[2]), 1)
+        parts = (_best_of_slice(a, b, slice(k, k + step), ring) for k in range(0, a.shape[2], step))
+        return functools.reduce(ring.choose, parts), None
+    terms = a[:, :, None].repeat(b.shape[2], 2)
+    ring.combine(terms, np.ascontiguousarray(b.swapaxes(1, 2))[:, None], out=terms)
     winners = terms.argmax(3) if ring.maximises else terms.argmin(3)
     starts = np.arange(0, terms.size, a.shape[2]).reshape(winners.shape)
     return terms.take(starts + winners), winners
@@ -50,7 +45,10 @@ def multiply_small(
 ) -> np.ndarray | None:
     """The stack of products, with its witnesses in `indices`; None if a term might overflow."""
     ring, marker = PRODUCT_SEMIRINGS[semiring], infinity(a.dtype, semiring)
-    (a_low, a_high), (b_low, b_high) = _range(a, semiring), _range(b, semiring)
+    # In a sum of floats an invalid entry spoils some result, so those are checked instead.
+    checks_results = a.dtype.kind == "f" and ring.combine is np.add
+    if not checks_results:
+        (a_low, a_high), (b_low, b_high) = _range(a, semiring), _range(b, semiring)
     stand_in = 0
     if a.dtype.kind == "i" and ring.combine is np.multiply:
         if a_high * b_high > int(allowed_range(a.dtype, semiring)[1]):
@@ -68,10 +66,12 @@ def multiply_small(
     if len(picks) > 1:
         a, b = a[picks[:, 0]], b[picks[:, 1]]
     try:
-        with np.errstate(over="raise", under="ignore"):
+        with np.errstate(over="raise", under="ignore", invalid="ignore"):
             values, winners = _best(a, b, ring, indices is not None)
     except FloatingPointError:
         return None
+    if checks_results:
+        _range(values, semiring)
     if stand_in:
         values[np.abs(values // 2) > abs(stand_in) // 4] = marker
     if indices is not None and winners is not None:

@@ -31,7 +31,10 @@ def _largest_result(pair: Pair) -> float:
 
     down, across = pair.left.anchors(pair.maximise), pair.right.anchors(pair.maximise)
     rows, columns = (slice(None, None, ceil_div(len(x), _HUB_PROBES)) for x in (down, across))
-    k = np.argmin(worst(pair.a[rows], down[rows]) + worst(pair.b.T[columns], across[columns]))
+    to_hub = worst(pair.a[rows], down[rows])
+    if to_hub.min() >= _INTEGER_LANES[0][1]:  # no use for a narrower lane, so spare the columns
+        return np.inf
+    k = np.argmin(to_hub + worst(pair.b.T[columns], across[columns]))
     return (worst(pair.a[:, k, None], down) + worst(pair.b[k, :, None], across)).item()
 
 
