@@ -28,12 +28,14 @@ def test_librosa_agrees_bit_for_bit_on_a_pitch_model(rng, tmp_path):
     start = np.full(300, 1 / 300)
     np.savez(tmp_path / "model.npz", prob=seen, transition=moves, p_init=start)
     code = f"""
-        import librosa, numpy
+        import numba, numpy
+        # librosa runs as plain Python: compiling it would take longer than all our kernels do.
+        numba.jit = numba.vectorize = numba.guvectorize = lambda *_, **__: lambda plain: plain
+        import librosa
         model = numpy.load({str(tmp_path / "model.npz")!r})
         path, score = librosa.sequence.viterbi(**model, return_logp=True)
         print([path.tolist(), score.item()])
     """
     found = viterbi(*(np.log(x + np.finfo(float).tiny) for x in (seen.T, moves, start)))
-    # librosa compiles much on import, and optimising that would take longer than our kernels.
-    printed = processes.run(code, NUMBA_OPT=0, NUMBA_CACHE_DIR=tmp_path)
+    printed = processes.run(code)
     assert printed == str([found.states.tolist(), float(found.score)])
