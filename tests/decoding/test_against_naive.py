@@ -53,7 +53,9 @@ def test_ties_go_to_the_lowest_original_state_after_ordering(rng, dtype):
     transitions.flags.writeable = False
     engine = pruned.prepare(Moves(300, transitions, dtype(1), None), choice.ORDERED_STEPS, 1)
     assert (np.diff(engine.places) < 0).any()
-    emissions = rng.integers(0, 6, (choice.ORDERED_STEPS, 300)) * 1.0
+    # Every other step must be at one place, and all places on the way to the next then tie.
+    emissions = np.zeros((choice.ORDERED_STEPS, 300))
+    emissions[::2] = 99 * (np.arange(300) != rng.integers(0, 300, (len(emissions) // 2, 1)))
     check(emissions.astype(dtype), transitions, semiring="min-plus")
 
 
