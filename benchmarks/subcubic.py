@@ -15,7 +15,7 @@ from benchmarks.harness import (
     timed,
     wanted,
 )
-from minplus import BlockModel, matmul, shortest_paths, subcubic
+from minplus import matmul, shortest_paths, subcubic
 
 
 def rank2(rng, n):
@@ -36,7 +36,7 @@ def counts(rng, n):
 
 GROWTH = {
     "rank2": (rank2, subcubic.low_rank_product, (256, 512, 1024, 2048)),
-    "prefix": (prefix, subcubic.bounded_difference_product, (128, 256, 512, 1024)),
+    "prefix": (prefix, subcubic.bounded_difference_product, (128, 256, 512)),
     "counts": (counts, subcubic.monotone_product, (128, 256, 512, 1024)),
 }
 
@@ -120,26 +120,9 @@ def small():
         print_row(largest, *route.values(), *amounts, duration(total.seconds))
 
 
-def index():
-    sizes, queries = (128, 512, 2048, 8192), 512
-    title = "nodes for each minimum, set-up apart"
-    print_header(title, "rank", "heights", *(f"Δ = {size}" for size in sizes), "exponent")
-    for rank in (2, 4):
-        for heights in ("random", "convex"):
-            rng, nodes = np.random.default_rng(rank), []
-            for size in sizes:
-                x, y = (rng.integers(-(10**4), 10**4, (length, rank)) for length in (size, queries))
-                a = (x**2).sum(axis=1) if heights == "convex" else rng.integers(10**8, size=size)
-                b = -2 * x @ y.T
-                model = BlockModel.from_factors(b, x, -2 * y, block=(size, queries))
-                work = checked(subcubic.low_rank_product, a[None], b, model=model, rounds=0)
-                nodes.append((work["approximate"].nodes_visited - size) / queries)
-            print_row(rank, heights, *map(round, nodes), f"{growth_exponent(sizes, nodes):.2f}")
-
-
 def paths():
     print_header("shortest paths, squared distances plus noise", "n", "subcubic", "auto")
-    for n in (32, 256, 512, 1024):
+    for n in (32, 128, 256, 512):
         rng = np.random.default_rng(n)
         points = rng.integers(1000, size=(n, 2))
         weights = ((points[:, None] - points) ** 2).sum(axis=2) + rng.integers(4, size=(n, n))
@@ -155,6 +138,6 @@ def run(only):
     for name in GROWTH:
         if wanted(name, only):
             growth(name)
-    for table in (memory, small, index, paths):
+    for table in (memory, small, paths):
         if wanted(table.__name__, only):
             table()

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from minplus import NegativeCycleError, shortest_paths
@@ -116,6 +117,23 @@ def test_a_hitting_set_of_hubs_leaves_the_final_check_nothing_to_find(rng, hops)
         used = solved(weights, deterministic=True, hops=hops).parameters
         assert used["products"] == hops
         assert hops < 5 or used["hubs"] <= 2 * 40 / hops
+
+
+def test_finding_potentials_is_counted(rng):
+    assert solved(chain(rng, 20))["potentials"].operations >= 18
+    assert solved(np.ones((4, 4), int))["potentials"].operations == 0
+
+
+def test_labelled_clusters_and_factors_pair_up_by_label(rng, models):
+    names, clusters = [*"abcdefghijkl"], np.arange(12) // 6
+    p, q = (pd.DataFrame(rng.integers(1, 99, (12, 2)), names, ["x", "y"]) for _ in range(2))
+    mixed = rng.permutation(12)
+    options = {"clusters": pd.Series(clusters, names).iloc[mixed], "method": "subcubic"}
+    shortest_paths(p @ q.T, factors=(p.iloc[mixed], q.iloc[::-1, ::-1]), **options)
+    assert models[0].error == 0
+    together = np.equal.outer(clusters, clusters)
+    shortest_paths(pd.DataFrame(np.where(together, 1, ABSENT), names, names), **options)
+    assert (models[1].b[:6, 6:] == ABSENT).all()
 
 
 def test_negative_cycles_and_huge_weights():

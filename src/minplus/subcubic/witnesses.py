@@ -2,7 +2,7 @@
 
 With a in [0, R], a winning entry of b is within R below the result, so it lies in one of two
 *windows* of R + 1 values. Each column is sorted by window and then by k, and cut into buckets.
-A bucket within one window has small entries, and a ring product tells whether it holds a winner.
+A full bucket within one window has small entries, so a ring product tells if it holds a winner.
 In each of its two windows, a result scans the first such bucket and the two partial ones.
 """
 
@@ -15,6 +15,8 @@ from minplus.subcubic.bounded import Buckets, small_sums, sorted_members
 from minplus.subcubic.operands import ABSENT, from_zero, shifted
 from minplus.subcubic.run import Run
 from minplus.subcubic.tasks import over_rows
+
+_SCANNED_BUCKETS = 3  # in a window, at most
 
 
 class _Columns(NamedTuple):
@@ -33,15 +35,17 @@ def lowest_witnesses(
     """For each of the `values` of a ⋆ b that is not absent, the lowest k that gives it; else -1."""
     a, a_least, spread = from_zero(a, axis=1)
     values, (n, m) = shifted(values, -a_least), a.shape
+    if m <= _SCANNED_BUCKETS * bucket:
+        bucket = m + 1  # no bucket is full, so the ring is spared
     windows = np.where(b == ABSENT, ABSENT, b // (spread + 1)).T
     members = sorted_members(windows, run)
     entries, windows = (np.take_along_axis(table, members, axis=1) for table in (b.T, windows))
     top_windows = values // (spread + 1)
     first_buckets = np.full((*values.shape, 2), -1, np.int32)
-    for start in range(0, m, bucket):
+    for start in range(0, m - bucket + 1, bucket):
         span = slice(start, start + bucket)
         window = windows[:, start]
-        is_small = (window != ABSENT) & (window == windows[:, span][:, -1])
+        is_small = (window != ABSENT) & (window == windows[:, span.stop - 1])
         below = top_windows - window
         is_small &= ((values != ABSENT) & (below >= 0) & (below <= 1)).any(axis=0)
         run.count(entries_handled=values.size)
@@ -58,7 +62,7 @@ def lowest_witnesses(
     def scan(rows: slice) -> int:
         return _scan_windows(a[rows], columns, values[rows], first_buckets[rows], witnesses[rows])
 
-    run.count(triples_listed=over_rows(scan, n, 6 * bucket * len(members), run))
+    run.count(triples_listed=over_rows(scan, n, 2 * _SCANNED_BUCKETS * bucket * len(members), run))
     return witnesses
 
 
@@ -94,8 +98,8 @@ def _scan_windows(
                 while place < length and windows[j, place] == window:
                     steps += 1
                     if place == stop:
-                        stop = min(place + bucket, length)
-                        is_small = windows[j, stop - 1] == window
+                        stop = place + bucket
+                        is_small = stop <= length and windows[j, stop - 1] == window
                         if is_small and place != first_buckets[i, j, window & 1]:
                             place = stop
                             continue

@@ -2,7 +2,7 @@
 
 Crossings are found by bisection over the sorted queries, so nothing is divided or multiplied out.
 To report, the queries that the envelope satisfies descend into the envelopes of the two halves of
-the lines. A minimum costs O(log Δ) a query, and a report O(log² Δ + k log Δ), amortised over Δ
+the lines. A minimum costs O(log Δ) a query, and a report O((1 + k) log² Δ), amortised over Δ
 queries.
 """
 

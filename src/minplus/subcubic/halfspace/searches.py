@@ -19,7 +19,7 @@ from minplus.subcubic.tasks import STEPS_PER_TASK
 
 _ROWS_PER_TASK = 128  # enough to pay for arranging a block
 _FEW_POINTS = 32  # in a block that is not worth a second index
-_STEPS_PER_LEVEL = 6  # that the hulls take for a minimum: python -m benchmarks subcubic index
+_STEPS_PER_LEVEL = 6  # that the hulls take for a minimum: python -m benchmarks bounds rank2
 
 
 def index_gain(geometry: Geometry) -> float:
