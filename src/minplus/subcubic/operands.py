@@ -15,7 +15,7 @@ from minplus.subcubic.work import CountedProduct
 
 ABSENT = 2**63 - 1
 NO_WITNESSES = np.empty((0, 0), np.int64)
-_WORKING_COPIES = 7
+_WORKING_COPIES = 10
 
 
 def require_small(matrix: np.ndarray, present: np.ndarray, name: str) -> None:
