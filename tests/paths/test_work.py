@@ -26,7 +26,7 @@ def town(rng):
 def work(monkeypatch):
     """Counts of eliminations and their links, of labels relaxed, and of nodes searched."""
     counts = Counter()
-    sweep, search, build = course.sweep, searcher.search, plan.build_hierarchy
+    sweep, search, build = course.sweep, searcher.search, plan.open_hierarchy
 
     def counted_sweep(route, starts, groups, scratch):
         relaxed = sweep(route, starts, groups, scratch)
@@ -36,15 +36,15 @@ def work(monkeypatch):
         counts.update(seen=(seen := search(*given)))
         return seen
 
-    def counted_build(contraction, *given):
-        hierarchy = build(contraction, *given)
+    def counted_build(contraction):
+        hierarchy = build(contraction)
         arcs, core = len(hierarchy.down.weights), hierarchy.core.size
         counts.update(eliminations=1, visited=contraction.work, arcs=arcs, core=core)
         return hierarchy
 
     monkeypatch.setattr(course, "sweep", counted_sweep)
     monkeypatch.setattr(searcher, "search", counted_search)
-    monkeypatch.setattr(plan, "build_hierarchy", counted_build)
+    monkeypatch.setattr(plan, "open_hierarchy", counted_build)
     return counts
 
 

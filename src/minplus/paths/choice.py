@@ -59,8 +59,8 @@ KEPT_SHARE = 1 / 24  # of the matrix; with more arcs the dense method wins
 
 # Elimination: `python -m benchmarks paths Austin random-4000`, `python -m benchmarks tables`.
 LEAST_ELIMINATION_COST = 300_000.0
-ELIMINATED_ARC_COST = 350.0
-LINK_COST = 4.0  # to visit a link, once to contract and once to prune
+ELIMINATED_ARC_COST = 200.0
+LINK_COST = 2.5  # to visit a link
 SWEPT_ARC_COST = 0.12  # for one source
 SWEPT_NODE_COST = 2.0  # for one source, its entry in the result included
 SELECTED_NODE_COST = 20.0  # to lay out a kept elimination for a new table

@@ -9,6 +9,7 @@ from minplus.paths import choice
 from minplus.paths.arc_arrays import ArcArrays
 from minplus.paths.methods.elimination import removal
 from minplus.paths.methods.elimination.links import FIELDS, Links, Rules
+from minplus.paths.methods.elimination.listing import add_origins
 from minplus.runtime.memory import aligned_empty, require_memory
 
 _SPARE_LINKS = 1
@@ -21,7 +22,7 @@ class Contraction:
     def __init__(self, arcs: Arcs, rules: Rules) -> None:
         size = arcs.size
         self.rules = rules
-        self.detours = np.empty((size, 2), rules.absent.dtype)
+        self._detours = np.empty((size, 2), rules.absent.dtype)
         self._attributes = arcs.attributes
         self._order = np.empty(size, np.int32)
         self._state = np.zeros(5, np.int64)
@@ -36,7 +37,7 @@ class Contraction:
         if count > _MOST_LINKS:
             raise MemoryError('the graph has too many edges to eliminate; use method="dijkstra"')
         require_memory(20 * count + 16 * traced, "elimination", 'use method="dijkstra"')
-        weights = np.empty((count, 2), self.detours.dtype)
+        weights = np.empty((count, 2), self._detours.dtype)
         return np.empty(count, np.int32), weights, np.empty((traced, 2), np.int64)
 
     @property
@@ -66,7 +67,7 @@ class Contraction:
         """Remove nodes until the core is dense (True) or one of the limits is passed (False)."""
         limits = removal.Limits(float(degree), float(links), float(work), choice.DENSE_SHARE)
         while True:
-            tables = (self.links, self._order, self.detours, self._state)
+            tables = (self.links, self._order, self._detours, self._state)
             outcome = removal.contract(limits, self.rules, *tables)
             if outcome == removal.POOL_FULL:
                 self._double_pool()
@@ -80,10 +81,9 @@ class Contraction:
             new[:end] = old[:end]
         self.links = Links(nodes, *larger)
 
-    def attribute_sums(self, members: np.ndarray) -> dict[Hashable, np.ndarray]:
-        """For each attribute, a pair of sums for each link. `members` are the nodes left."""
-        order = np.concatenate([self.removed, members])
+    def attribute_sums(self, ranked: np.ndarray) -> dict[Hashable, np.ndarray]:
+        """For each attribute, a pair of sums for each link. `ranked` ends in the first removed."""
         sums = {name: np.empty((self._state[removal.POOL_END], 2)) for name in self._attributes}
         for name, values in self._attributes.items():
-            removal.add_origins(order, self.links, values, sums[name])
+            add_origins(ranked[::-1].copy(), self.links, values, sums[name])
         return sums

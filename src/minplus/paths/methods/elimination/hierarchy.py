@@ -4,18 +4,16 @@ Every shortest path can be redrawn to climb to nodes removed ever later, cross t
 descend.
 """
 
-from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
+from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
 from minplus.graph.arcs import Arcs
 from minplus.paths import choice
-from minplus.paths.blocks import ranges
 from minplus.paths.methods.elimination.contraction import Contraction
-from minplus.paths.methods.elimination.links import DEGREE, FIRST, IN, OUT, PLACE, Links
-from minplus.paths.methods.elimination.pruning import Kept, prune
-from minplus.runtime.threads import run_tasks
+from minplus.paths.methods.elimination.links import DEGREE, IN, OUT
+from minplus.paths.methods.elimination.listing import Listed, list_arcs
 
 
 class Hierarchy(NamedTuple):
@@ -53,47 +51,23 @@ def _ranked(contraction: Contraction) -> np.ndarray:
     return np.concatenate([members[by_degree], contraction.removed[::-1]])
 
 
-def _core_arcs(links: Links, members: np.ndarray, absent: Any) -> tuple[Arcs, np.ndarray]:
-    """The arcs among the core, and where each is in the pool's pairs."""
-    degrees = links.nodes[members, DEGREE]
-    own = ranges(links.nodes[members, FIRST], degrees)
-    present = np.flatnonzero(links.weights[own, OUT] < absent)
-    offsets, own = np.searchsorted(present, np.concatenate([[0], np.cumsum(degrees)])), own[present]
-    heads = links.nodes[links.neighbours[own], PLACE]
-    return Arcs(offsets, heads, links.weights[own, OUT]), 2 * own + OUT
-
-
-def build_hierarchy(
-    contraction: Contraction, close: Callable[[Arcs], np.ndarray], threads: int
-) -> Hierarchy:
-    """Use up a contraction. `close` gives the distances of its core, or an empty matrix."""
-    links, rules, size = contraction.links, contraction.rules, contraction.size
+def open_hierarchy(contraction: Contraction) -> Hierarchy:
+    """The hierarchy of a contraction as far as it has gone, with the core left open."""
+    links, size, core_size = contraction.links, contraction.size, contraction.core_size
     ranked, places = _ranked(contraction), np.empty(size, np.int32)
     places[ranked] = np.arange(size, dtype=np.int32)
-    links.nodes[:size, PLACE] = places
-    members = ranked[: contraction.core_size]
-    core, core_cells = _core_arcs(links, members, rules.absent)
-    matrix = close(core)
+    room, number = (2, int(links.nodes[:size, DEGREE].sum())), links.weights.dtype
+    lists = np.empty(room, np.int32), np.empty(room, number), np.empty(room, np.uint32)
+    listed = Listed(np.zeros((2, size + 1), np.int64), *lists)
+    list_arcs(ranked, places, links, contraction.rules.absent, listed)
+    sums = contraction.attribute_sums(ranked)
 
-    room = (2, int(links.nodes[:size, DEGREE].sum()) - contraction.core_links)
-    lists = np.empty(room, np.int32), np.empty(room, matrix.dtype), np.empty(room, np.uint32)
-    kept, sums = Kept(np.zeros((2, size + 1), np.int64), *lists), {}
+    def arcs(side: int, first: int, stop: int) -> Arcs:
+        """The lists up to place `stop`, with those before `first` left empty."""
+        offsets = listed.offsets[side, : stop + 1]
+        others, weights, cells = (rows[side, offsets[first] : offsets[-1]] for rows in lists)
+        attributes = {name: pairs.take(cells) for name, pairs in sums.items()}
+        return Arcs(np.maximum(offsets - offsets[first], 0), others, weights, attributes)
 
-    def task(index: int, _: int) -> None:
-        if index:
-            return sums.update(contraction.attribute_sums(members))
-        done, scratch = core.size, (contraction.detours, np.empty(size + 1, np.int32))
-        while done < size:
-            done = prune(ranked, done, links, matrix, core.size, rules, scratch, kept)
-
-    run_tasks(task, 2 if len(links.origins) else 1, threads)
-
-    def summed(arrays: tuple[np.ndarray, ...], cells: np.ndarray) -> Arcs:
-        return Arcs(*arrays, attributes={name: pairs.take(cells) for name, pairs in sums.items()})
-
-    def arcs(side: int) -> Arcs:
-        others, weights, cells = (rows[side, : kept.offsets[side, -1]] for rows in lists)
-        return summed((kept.offsets[side], others, weights), cells)
-
-    core = summed(core.arrays, core_cells)
-    return Hierarchy(places, places, arcs(OUT), arcs(IN), core, matrix, {})
+    up, down, core = arcs(OUT, core_size, size), arcs(IN, core_size, size), arcs(OUT, 0, core_size)
+    return Hierarchy(places, places, up, down, core, np.empty((0, 0), number), {})

@@ -11,15 +11,12 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from minplus.runtime import vector as vec
-from minplus.runtime.jit import inline
 from minplus.runtime.vector_ir import INT32, INT64, Vector, address, operation
 
 OUT, IN = 0, 1
 # The fields of a node, which share a cache line. MARK is -1, but for the neighbours of the node in
 # hand: their link to it. NEXT and PREVIOUS join the nodes of one degree in a ring.
 FIRST, DEGREE, CAPACITY, MARK, SEEN, SHARED, NEXT, PREVIOUS = range(8)
-PLACE = SEEN  # once the contraction is over: the node's number in the hierarchy
 FIELDS = 8
 ORIGIN_BITS = 32
 
@@ -108,14 +105,3 @@ def store_pair(typing: Any, array: Any, link: Any, vector: Any) -> Any:
         builder.store(args[2], _pair_at(context, builder, array, args, vector), align=1)
 
     return types.void(array, types.intp, vector), generate
-
-
-@inline
-def best_detour(own: Any, known: Any, step: Any, rest: Any, ties: bool) -> Any:
-    """The lesser of `known` and the way over `step` and `rest`, if that could replace link `own`.
-
-    With `ties` an equal way will do, but only over a lighter link, so that one always stays.
-    """
-    length = vec.add(step, rest)
-    is_better = vec.less(step if ties else length, own)
-    return vec.select(is_better, vec.minimum(known, length), known)

@@ -9,7 +9,7 @@ from minplus.paths import choice
 from minplus.paths.conversion import convert_rows
 from minplus.paths.methods.elimination.contraction import Contraction
 from minplus.paths.methods.elimination.course import lay_out, workspace_for
-from minplus.paths.methods.elimination.hierarchy import Hierarchy, build_hierarchy
+from minplus.paths.methods.elimination.hierarchy import Hierarchy, open_hierarchy
 from minplus.paths.methods.elimination.knots import untied
 from minplus.paths.methods.elimination.labels import batch_size
 from minplus.paths.methods.elimination.links import Rules
@@ -29,16 +29,15 @@ def _core_lanes(problem: Problem, size: int, heaviest: float) -> list[np.dtype]:
 
 
 def _with_closed_core(problem: Problem, contraction: Contraction, threads: int) -> Hierarchy:
-    def close(core: Arcs) -> np.ndarray:
-        size, matrix = core.size, np.empty((core.size, core.size), problem.number)
-        lanes = _core_lanes(problem, size, core.weights.max(initial=0))
-        rows = floyd_warshall(core, lanes, threads, host=matrix)
-        if rows.dtype != matrix.dtype:
-            limit = lane_absent(rows.dtype)
-            convert_rows(read_only(rows), np.arange(size), limit, matrix, problem.absent, size)
-        return matrix
-
-    return build_hierarchy(contraction, close, threads)
+    hierarchy = open_hierarchy(contraction)
+    core, size = hierarchy.core, hierarchy.core.size
+    matrix = np.empty((size, size), problem.number)
+    lanes = _core_lanes(problem, size, core.weights.max(initial=0))
+    rows = floyd_warshall(core, lanes, threads, host=matrix)
+    if rows.dtype != matrix.dtype:
+        limit = lane_absent(rows.dtype)
+        convert_rows(read_only(rows), np.arange(size), limit, matrix, problem.absent, size)
+    return hierarchy._replace(matrix=matrix)
 
 
 def _with_open_core(
@@ -46,7 +45,7 @@ def _with_open_core(
 ) -> Hierarchy | None:
     """Try the core's rounds on one batch; None if a source would cost more than `most_cost`."""
     contraction.run(degree=choice.LIGHT_DEGREE, work=choice.LIGHT_WORK * contraction.core_links)
-    hierarchy = build_hierarchy(contraction, lambda _: np.empty((0, 0), problem.number), 1)
+    hierarchy = open_hierarchy(contraction)
     core, lane = hierarchy.core, sweep_lane(problem)
     round_cost = choice.SWEPT_ARC_COST * (len(core.weights) + 4 * core.size) + 1
     (course,), _ = lay_out(hierarchy, None, lane)

@@ -24,7 +24,6 @@ from minplus.paths.methods.elimination.links import (
     SHARED,
     Links,
     Rules,
-    best_detour,
     field,
     load_pair,
     pair,
@@ -155,8 +154,10 @@ def _detach(pivot: int, rules: Rules, links: Links, detours: np.ndarray, spot: i
             onward = vec.item(neighbours, shared)
             far = field(nodes, vec.item(neighbours, onward), MARK)
             own, known = load_pair(weights, far), load_pair(detours, far - start)
-            rest = load_pair(weights, onward)
-            store_pair(detours, far - start, best_detour(own, known, step, rest, ties))
+            length = vec.add(step, load_pair(weights, onward))
+            # An equal way will do only over a lighter link, so that one of the two always stays.
+            counts = vec.less(step if ties else length, own)
+            store_pair(detours, far - start, vec.select(counts, vec.minimum(known, length), known))
         spot = end
     kept = start
     for via in range(start, stop):
@@ -286,24 +287,3 @@ def contract(
         state[WORK] += work
         state[LINKS], state[POOL_END], state[LEAST_DEGREE] = count, pool_end, least
     return DENSE
-
-
-@kernel
-def add_origins(order: np.ndarray, links: Links, values: np.ndarray, sums: np.ndarray) -> None:
-    """Set `sums`, a pair for each link, to the total of `values` over the arcs behind its weights.
-
-    `order` has the removed nodes as they went, so each shortcut finds its two parts done.
-    """
-    keep_loops_rolled()
-    nodes, origins = links.nodes, links.origins
-    for node in order:
-        first = field(nodes, node, FIRST)
-        for cell in range(2 * first, 2 * (first + field(nodes, node, DEGREE))):
-            origin, side = vec.item(origins, cell), cell & 1
-            near, far = origin >> ORIGIN_BITS, origin & (2**ORIGIN_BITS - 1)
-            if origin < 0:
-                put(sums, cell, vec.item(values, ~origin))
-            else:
-                put(
-                    sums, cell, vec.item(sums, 2 * near + 1 - side) + vec.item(sums, 2 * far + side)
-                )
