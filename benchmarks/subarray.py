@@ -142,7 +142,15 @@ def ours(a, method="auto"):
 
 
 def compare(only):
-    columns = ("Shape", "Type", "Plain Kadane", "kadane", "pruned", "auto", "Speed-up")
+    columns = (
+        "Shape",
+        "Type",
+        "Plain Kadane",
+        "kadane method",
+        "pruned method",
+        "minplus",
+        "Speed-up",
+    )
     harness.print_header("Maximum subarray", "Workload", *columns)
     for name, make in WORKLOADS.items():
         if harness.wanted(name, only) and (a := make()) is not None:
@@ -214,7 +222,7 @@ def small():
 
 
 def subcubic():
-    harness.print_header("The subcubic method on noise", "Side", "subcubic", "auto")
+    harness.print_header("The subcubic method on noise", "Side", "subcubic method", "minplus")
     for side in (128, 256, 512):
         a = noise(side, side)
         times = harness.race({method: ours(a, method) for method in ("subcubic", "auto")}, rounds=1)

@@ -76,7 +76,9 @@ def mode_filter(
     if void is not None and raster.nodata is None:
         raster = replace(raster, nodata=void)
     voids = missing_cells(raster.values, void)
-    labels, colours = _as_labels(raster, np.ma.MaskedArray(raster.values, voids))
+    labels, colours = _as_labels(
+        raster, np.ma.MaskedArray(raster.values, False if voids is None else voids)
+    )
     has_bands = raster.channels == "bands"
     shape = labels.shape[has_bands:]
     box: Any = for_each_axis(sides, "--size", shape)
@@ -91,7 +93,7 @@ def mode_filter(
     if filled := np.ma.count_masked(labels) - np.ma.count_masked(values):
         say(f"{filled} no-data cells took the label around them; --keep-nodata leaves them empty")
     if colours is not None:
-        mask = np.repeat(values.mask[..., None], colours.shape[1], axis=-1)
+        mask = np.repeat(np.ma.getmaskarray(values)[..., None], colours.shape[1], axis=-1)
         values = np.ma.MaskedArray(colours[values.data], mask)
     if output is not None or not as_json:
         write_raster(output, replace(raster, values=values if values.mask.any() else values.data))

@@ -179,6 +179,6 @@ def _write_boxes(path: Path, records: list[dict[str, Any]], is_column: bool) -> 
         for end in ("start", "stop"):
             columns[f"{end}_{axis}"] = [record[end][axis] for record in records]
     if is_column and "rows" in records[0]:
-        for end, name in enumerate(("first", "last")):
-            columns[name] = [record["rows"][end] for record in records]
+        for place, name in enumerate(("first", "last")):
+            columns[name] = [record["rows"][place] for record in records]
     write_table(path, list(columns), list(columns.values()))

@@ -11,8 +11,11 @@ from minplus.modes.choice import TILE_CELLS
 from minplus.modes.columns import library_of
 from minplus.modes.encoding import Encoded, UnorderedError, encode
 from minplus.runtime.arrays import as_numbers
+from minplus.runtime.memory import require_memory
 from minplus.runtime.sizes import spans
 
+IN_CHUNKS = "pass a Dask array to filter it in chunks"
+_BYTES_TO_NUMBER = 16  # for each cell, besides two copies of its label
 _BYTE_CODES = 255  # the last byte marks a missing label
 
 
@@ -48,7 +51,8 @@ def as_raster(labels: Any) -> np.ndarray:
     if hasattr(labels, "tocoo"):
         raise TypeError("labels is a sparse matrix; pass a dense array, and nodata=0 if 0 is none")
     if library_of(labels) == "pandas" and labels.ndim == 2 and _has_nullable_numbers(labels):
-        return np.ma.MaskedArray(*as_numbers(labels, "labels"))
+        numbers, mask = as_numbers(labels, "labels")
+        return numbers if mask is None else np.ma.MaskedArray(numbers, mask)
     try:
         raster = np.asanyarray(labels)
     except ValueError as error:
@@ -68,7 +72,7 @@ def _has_nullable_numbers(frame: Any) -> bool:
 
 def missing_cells(raster: np.ndarray, nodata: Any) -> np.ndarray | None:
     """Flag the cells that are masked or equal `nodata`, if there are any."""
-    missing = np.ma.getmask(raster)
+    missing: Any = np.ma.getmask(raster)
     if nodata is not None:
         if np.ndim(nodata):
             raise TypeError(f"nodata must be one label, not {nodata!r}; mask the others")
@@ -98,6 +102,9 @@ def encode_labels(raster: np.ndarray, missing: np.ndarray | None) -> Labels:
         if greatest - least < _BYTE_CODES:
             kinds = np.array(range(least, greatest + 1), data.dtype)
             return Labels(numbers, least, missing, kinds, data.dtype.kind != "b")
+    require_memory(
+        data.size * (_BYTES_TO_NUMBER + 2 * data.itemsize), "numbering the labels", IN_CHUNKS
+    )
     column = data.ravel() if missing is None else np.ma.MaskedArray(data.ravel(), missing.ravel())
     try:
         codes, kinds = _without_unused(encode(column, need_order=True))

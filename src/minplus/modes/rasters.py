@@ -12,7 +12,7 @@ import numpy as np
 
 from minplus.modes import choice
 from minplus.modes.capacity import check_count
-from minplus.modes.labels import Labels, encode_labels, missing_cells, stored_nodata
+from minplus.modes.labels import IN_CHUNKS, Labels, encode_labels, missing_cells, stored_nodata
 from minplus.modes.neighbourhoods import Padded, as_window, margin_shape
 from minplus.modes.result import Modes, blank
 from minplus.runtime.memory import require_memory
@@ -20,7 +20,7 @@ from minplus.runtime.progress import progress_bar
 from minplus.runtime.sizes import spans
 from minplus.runtime.threads import run_tasks
 
-_BYTES_PER_CELL = 10  # besides the modes themselves: codes, counts and two masks
+_BYTES_PER_CELL = 5  # besides the modes themselves: their counts and their mask
 _Box = tuple[slice, ...]
 
 
@@ -40,9 +40,9 @@ def filter_raster(
     """Filter a result of `as_raster` with one of `as_footprint`."""
     check_count(raster.size, "cells")
     require_memory(
-        raster.size * (_BYTES_PER_CELL + raster.itemsize),
+        raster.size * (_BYTES_PER_CELL + raster.itemsize + (nodata is not None)),
         f"filtering {raster.size:,} cells",
-        "pass a Dask array to filter it in chunks",
+        IN_CHUNKS,
     )
     missing, fill = missing_cells(raster, nodata), stored_nodata(nodata, raster.dtype)
     values, counts = np.empty(raster.shape, raster.dtype), np.empty(raster.shape, np.int32)

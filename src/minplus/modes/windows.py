@@ -87,13 +87,16 @@ def _row_windows(
     ahead = max(size - 1, 0) // 2 if placement.center else 0
     stop = min(ahead + placement.holds_end, length)
     start = min(max(ahead + 1 - size - placement.holds_start, -length), stop)
-    order, lows, highs = None, 0, length
+    order = None
+    lows: Any = 0
+    highs: Any = length
     if groups is not None:
         order, firsts = sort_by_group(groups)
         if not choice.is_small(length, length):
             from minplus.modes.group_windows import row_bounds
 
-            return Windows(*row_bounds(firsts, start, stop, threads), order)
+            starts, stops = row_bounds(firsts, start, stop, threads)
+            return Windows(starts, stops, order)
         lows, highs = (np.repeat(ends, np.diff(firsts)) for ends in (firsts[:-1], firsts[1:]))
 
     def moved(step: int) -> np.ndarray:
@@ -124,9 +127,9 @@ def _time_windows(ticks: np.ndarray, reach: Reach, groups: Groups | None, thread
 
         order, firsts = sort_by_group(groups)
         while (bounds := time_bounds(ticks, order, firsts, reach, threads)) is None:
-            by_time = np.argsort(ticks, kind="stable")
-            order = by_time[sort_by_group(groups.take(by_time))[0]]
-        return Windows(*bounds, order)
+            order = np.argsort(ticks, kind="stable")
+            order = order[sort_by_group(groups.take(order))[0]]
+        return Windows(bounds[0], bounds[1], order)
     by_time = np.argsort(ticks, kind="stable") if (ticks[1:] < ticks[:-1]).any() else None
     starts, stops = _sorted_time_bounds(ticks if by_time is None else ticks[by_time], reach)
     if groups is None:

@@ -93,9 +93,9 @@ def _scan_within(sums: Any, tops: int, bottoms: int, live_tops: int, within: Any
 
 
 @inline
-def _tried_strips(rows: Any, first_top: int, first_bottom: int) -> int:
+def _tried_strips(rows: Any, first_top: int, first_bottom: int) -> np.int64:
     """A bit for each strip of a tile that may be the winner's."""
-    tried, boundaries = 0, len(rows.follows_zeros)
+    tried, boundaries = np.int64(0), len(rows.follows_zeros)
     for top in range(min(PANEL, boundaries - first_top)):
         for bottom in range(min(PANEL, boundaries - first_bottom)):
             is_tried = _is_tried(rows, first_top + top, first_bottom + bottom)

@@ -48,10 +48,12 @@ class _Strips:
         self.cells, self.least, self.most = cells, limits.least[-1], limits.most[-1]
         sides = zip(limits.least, limits.most, cells.shape[:-1], strict=False)
         ranges = (tried_ranges(as_side(low, high, np.ones(n, bool))) for low, high, n in sides)
-        self.boxes = list(itertools.product(*(map(slice, *side) for side in ranges)))
+        self.boxes: list[tuple[slice, ...]] = list(
+            itertools.product(*(map(slice, *side) for side in ranges))
+        )
         members = np.zeros((len(self.boxes), *cells.shape[:-1]), bool)
         for strip, box in enumerate(self.boxes):
-            members[strip, *box] = True
+            members[strip, ...][box] = True
         self.members = members.reshape(len(members), -1)
 
     def scan(
