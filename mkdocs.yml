@@ -57,6 +57,7 @@ nav:
           - PyTorch: benchmarks/torch.md
           - Files: benchmarks/files.md
           - Dask and NetworkX: benchmarks/scale.md
+          - The paper: benchmarks/subcubic.md
           - Start-up: benchmarks/startup.md
   - The paper and the internals:
       - The paper's algorithms: algorithm.md

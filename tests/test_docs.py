@@ -60,4 +60,6 @@ def test_demo(tmp_path):
         [sys.executable, ROOT / "examples/demo.py"], cwd=tmp_path, text=True, capture_output=True
     )
     assert done.returncode == 0, done.stderr
-    assert re.findall(r"^\d\. ", done.stdout, re.MULTILINE) == ["1. ", "2. ", "3. ", "4. "]
+    assert re.findall(r"^\d\. ", done.stdout, re.MULTILINE) == [f"{n}. " for n in range(1, 7)]
+    assert "False" not in done.stdout
+    assert len(list(tmp_path.glob("*.png"))) == 4

@@ -13,7 +13,7 @@ from minplus.runtime.memory import available_memory
 from minplus.runtime.progress import progress_bar
 from minplus.runtime.threads import run_tasks, thread_count
 
-JOBS = ("paths", "product", "convolution", "decoding", "subarray", "modes", "subcubic")
+JOBS = ("paths", "product", "convolution", "decoding", "subarray", "modes", "subcubic", "files")
 _WORKER_BYTES = 500 * 10**6  # the peak of one compiling process, rounded up
 
 
@@ -25,8 +25,8 @@ def compile_kernels(
     Parameters
     ----------
     jobs : iterable of str, optional
-        Any of "paths", "product", "convolution", "decoding", "subarray", "modes" and "subcubic".
-        By default all of them.
+        Any of "paths", "product", "convolution", "decoding", "subarray", "modes", "subcubic" and
+        "files". By default all of them.
     threads : int, optional
         How many processes compile at once. By default one for each usable core, as far as memory
         allows.

@@ -13,7 +13,7 @@ def compile(
         list[str] | None,
         typer.Argument(
             metavar="[JOB]...",
-            help="paths, product, convolution, decoding, subarray, modes or subcubic."
+            help="paths, product, convolution, decoding, subarray, modes, subcubic or files."
             "  [default: all]",
         ),
     ] = None,
