@@ -113,7 +113,7 @@ def test_the_best_segment_of_a_column(run, write, text, arguments, labels):
 def test_positions_are_not_summed(run, write, text):
     result = run("subarray", write(text))
     assert result.stdout.startswith("sum 9 at [1:3, 0:1], rows ")
-    assert "place the rows" in result.stderr
+    assert "labels of the rows" in result.stderr
 
 
 def test_a_segment_is_written_with_its_labels(run, write, tmp_path):

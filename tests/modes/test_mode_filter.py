@@ -72,6 +72,13 @@ def test_wide_boxes(size, ties, any_method, rng):
     assert listed(mode_filter(labels, size, ties=ties)) == naive_filter(labels, np.ones(size), ties)
 
 
+def test_a_tile_with_no_label(any_method):
+    labels = np.pad(np.arange(1, 41).reshape(1, 40), ((0, 9), (0, 0)))
+    assert listed(mode_filter(labels, 1, nodata=0)) == naive_filter(
+        np.ma.masked_equal(labels, 0), np.ones((1, 1))
+    )
+
+
 def test_wide_windows_do_not_overflow_a_byte(any_method):
     labels = np.repeat([[1], [1], [2], [2], [2]], 300, axis=1)
     holed = np.ones((3, 301))

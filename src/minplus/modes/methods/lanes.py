@@ -60,11 +60,10 @@ def filter_tile(padded: Padded) -> tuple[np.ndarray, np.ndarray]:
 
 def _labels_in(padded: Padded) -> np.ndarray:
     """The rising codes that the tile may hold, the last repeated to fill its group."""
-    labels = np.arange(max(padded.kinds, 1))
+    labels = np.arange(padded.kinds)
     if padded.kinds > LABELS_NOT_WORTH_LISTING:
         seen = np.zeros(256, np.bool_)
         _mark(padded.codes.ravel(), seen)
-        seen[0] |= not seen[:-1].any()
         labels = np.flatnonzero(seen[:-1])
     return labels.take(np.arange(round_up(len(labels), _GROUP)), mode="clip").astype(np.int8)
 
