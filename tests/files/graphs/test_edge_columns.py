@@ -12,6 +12,7 @@ from tests.files.graphs.test_graphs import spelled
         ("id,source,target\n10,1,2\n11,2,3\n", {}, "1>2:1 2>3:1", "'id' looks like an id"),
         ("n,from,to\n1,a,b\n2,b,c\n3,c,d\n", {}, "a>b:1 b>c:1 c>d:1", "'n' looks like an id"),
         ("from,to,edgeID,km\na,b,7,3\n", {}, "a>b:3", "taken from column 'km'"),
+        ("from,to,km\na,b,\n", {}, "a>b:1", "'km' is empty"),
         ("from,to,year\na,b,1999\n", {}, "a>b:1", "looks like a time"),
         ("from,to,cost_per_year\na,b,1999\n", {}, "a>b:1999", "taken from"),
         ("from,to,time\na,b,5\n", {}, "a>b:5", "taken from column 'time'"),

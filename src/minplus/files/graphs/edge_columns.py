@@ -131,7 +131,11 @@ def _weight_by_elimination(
     """The only other column of numbers that could be weights, and what to say of it."""
     cells, names = table.cells, table.names
     if not others:
-        return None, ""
+        empty = [i for i, name in enumerate(names) if name and not cells.filled[:, i].any()]
+        return (
+            None,
+            f"{_called(table, empty[0])} is empty, so every edge has weight 1" if empty else "",
+        )
     if len(others) > 1 and not names:
         return None, "every edge has weight 1; --weight names a column of weights"
     roles = {i: _role_beside_ends(table, i) for i in others}
