@@ -56,13 +56,14 @@ def same_edges(graph, frame):
     return graph.edge_count == len(frame) and np.isclose(graph.arcs.weights.sum(), weights.sum())
 
 
-def edge_lists(folder, count):
+def edge_lists(folder, count, kinds=KINDS):
     print_header(
         f"Reading {count:,} edges",
         *("File", "Size", "read_graph", "pandas.read_csv", "Times pandas", "Target"),
-        *("Times a tenth of the rows", "Peak memory over file size", "With Python and imports"),
+        *("Times a tenth of the rows", "Memory over file size", "With Python and its imports"),
     )
-    for kind, (dialect, target) in KINDS.items():
+    for kind in kinds:
+        dialect, target = KINDS[kind]
         whole, tenth, tiny = (
             save_edges(folder / f"{rows}.csv", kind, rows) for rows in (count, count // 10, 100)
         )
@@ -148,4 +149,4 @@ def run(only):
         if wanted("writing", only):
             writing(Path(name))
         if "large" in only:
-            edge_lists(Path(name), 10 * EDGES)
+            edge_lists(Path(name), 10 * EDGES, ["text labels"])

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from minplus.files.errors import fault, parsing_as
 from minplus.files.formats import GRAPH_FORMATS, text_format
@@ -112,6 +113,7 @@ def read_graph(
     found = read_network(
         path, options, EdgeColumns(source, target, weight, kept, direction), format, key
     )
+    pa.default_memory_pool().release_unused()  # or the cells' memory would add to the graph's
     graph = as_graph(found, directed=directed, through_zones=through_zones, no_edge=no_edge)
     return with_weights(graph, weight=None)[0] if weight is False else graph
 

@@ -32,7 +32,8 @@ def split_fields(
     blocks = in_threads(lambda span: _by_arrow(text[span], delimiter), spans)
     for index, span in enumerate(spans):
         table, lines, widths, count = blocks[index] or _by_python(text[span], name, delimiter, line)
-        blocks[index], line = (table, lines + line, widths), line + count
+        lines += line
+        blocks[index], line = (table, lines, widths), line + count
     tables, lines, widths = zip(*blocks, strict=True)
     shape = sum(map(len, lines)), max(table.num_columns for table in tables)
     require_memory(9 * shape[0] * shape[1], f"the {shape[0]} x {shape[1]} cells of {name}")
@@ -93,7 +94,12 @@ def _by_arrow(text: str, delimiter: str) -> _Block | None:
         table = pa.table(list(map(stripped, table.columns)), names=table.column_names)
     if len(table) != len(lines) or (len(names) == 1 and table[0].null_count):
         return None
-    return table, lines.astype(np.uint32), np.full(len(lines), len(names), np.int32), len(ends)
+    return (
+        table,
+        lines.astype(np.uint32),
+        np.broadcast_to(np.int32(len(names)), len(lines)),
+        len(ends),
+    )
 
 
 def _single_spaced(data: np.ndarray) -> np.ndarray:

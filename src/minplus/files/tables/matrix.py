@@ -64,8 +64,9 @@ def matrix_of_cells(cells: Cells, *, missing: Collection[str], absent: float | N
 
 def _entries(body: Cells, missing: Collection[str], absent: float | None) -> np.ndarray:
     def cells_holding(*texts: str) -> np.ndarray:
-        found = pc.is_in(body.chunked(), strings(texts).cast(pa.string()))
-        return to_numpy(found).reshape(body.filled.shape, order="F")
+        cells = body.chunked()
+        found = [to_numpy(pc.equal(cells, text)) for text in strings(texts).cast(pa.string())]
+        return np.any(found, axis=0).reshape(body.filled.shape, order="F")
 
     if str(body.table[0][0]) in _TRUE + _FALSE and cells_holding(*_TRUE, *_FALSE).all():
         return cells_holding(*_TRUE)

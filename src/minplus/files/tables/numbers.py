@@ -114,12 +114,11 @@ def _by_arrow(piece: Any, decimal: str | None, gaps: list[str]) -> np.ma.MaskedA
     """Numbers as programs write them; None if any needs a closer look."""
     texts = pa.concat_arrays(piece.chunks or [strings([])])
     characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
-    if gaps and characters.max(initial=0) > ord("9"):
-        texts = nulled(texts, pc.is_in(texts, strings(gaps).cast(texts.type)))
-        lettered = np.frombuffer(texts.drop_null().buffers()[2] or b"", np.uint8)
-        characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
-    else:
-        lettered = characters
+    letters = np.count_nonzero(characters > ord("9"))
+    for gap in gaps:
+        if letters and (found := pc.equal(texts, strings([gap]).cast(texts.type)[0])).true_count:
+            texts, letters = nulled(texts, found), letters - len(gap.lstrip("-")) * found.true_count
+            characters = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
     marks = {mark for mark in ".," if (characters == ord(mark)).any()}
     if marks - {decimal}:
         return None
@@ -127,7 +126,7 @@ def _by_arrow(piece: Any, decimal: str | None, gaps: list[str]) -> np.ma.MaskedA
         dotted = pa.py_buffer(characters + (characters == ord(",")) * np.uint8(ord(".") - ord(",")))
         texts = pa.Array.from_buffers(texts.type, len(texts), [*texts.buffers()[:2], dotted])
     with suppress(pa.ArrowInvalid):
-        if not marks and lettered.max(initial=0) <= ord("9"):
+        if not marks and not letters:
             return to_masked(texts.cast(pa.int64()))
         numbers = to_masked(texts.cast(pa.float64()))
         return numbers if np.abs(numbers.data).max() < _FLOAT_EXACT else None
