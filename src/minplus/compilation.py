@@ -74,13 +74,13 @@ def _warmups(job: str) -> dict[str, Callable[[], object]]:
     return import_module(f"minplus.{job}.warmup").WARMUPS
 
 
-def _start_worker(stack: contextlib.ExitStack) -> subprocess.Popen[str]:
+def _start_worker(stack: contextlib.ExitStack) -> subprocess.Popen[bytes]:
     # Unlike multiprocessing, this neither forks nor runs the caller's script again.
     worker = subprocess.Popen(
         [sys.executable, "-m", __name__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        text=True,
+        bufsize=0,
         env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
         start_new_session=True,  # Ctrl-C is ours to report
     )
@@ -89,9 +89,10 @@ def _start_worker(stack: contextlib.ExitStack) -> subprocess.Popen[str]:
     return worker
 
 
-def _ask(worker: subprocess.Popen[str], job: str, label: str) -> None:
-    assert worker.stdout is not None
-    print(job, list(_warmups(job)).index(label), file=worker.stdin, flush=True)
+def _ask(worker: subprocess.Popen[bytes], job: str, label: str) -> None:
+    assert worker.stdin is not None and worker.stdout is not None
+    with contextlib.suppress(BrokenPipeError):  # then there is no answer either
+        worker.stdin.write(f"{job} {list(_warmups(job)).index(label)}\n".encode())
     if not worker.stdout.readline():
         raise ChildProcessError(f"the process that compiled {label!r} for {job} has stopped")
 

@@ -3,10 +3,12 @@ import subprocess
 import sys
 
 import pytest
+import typer
 
 from minplus import __version__
+from minplus.cli.app import app
 
-COMMANDS = ["product", "explain", "paths", "mode", "subarray"]
+COMMANDS = sorted(typer.main.get_command(app).commands)
 
 
 def python(*words, **environment):
@@ -29,6 +31,17 @@ def test_help_loads_no_heavy_library():
     loaded = {line.split("|")[-1].strip() for line in imports.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numpy", "numba", "pandas", "scipy", "rich"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("minplus back", "background"), ("minplus paths roads.csv --alo", "--along")],
+)
+def test_the_shell_is_offered_completions(typed, offered):
+    request = {"COMP_WORDS": typed, "COMP_CWORD": str(len(typed.split()) - 1)}
+    assert python("-m", "minplus", _MINPLUS_COMPLETE="complete_bash", **request).stdout == (
+        f"{offered}\n"
+    )
 
 
 def test_version(run):

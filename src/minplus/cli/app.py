@@ -4,18 +4,21 @@ import atexit
 import gc
 import signal
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from minplus import __version__
+from minplus.cli.background import background
+from minplus.cli.compile import compile
+from minplus.cli.convolve import convolve
 from minplus.cli.frame import register
 from minplus.cli.mode import mode
+from minplus.cli.mode_filter import mode_filter
 from minplus.cli.paths import paths
 from minplus.cli.product import explain, product
 from minplus.cli.subarray import subarray
+from minplus.cli.viterbi import viterbi
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -38,10 +41,11 @@ def _overview(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Fast, exact min-plus products, shortest paths, range modes and maximum subarrays.
+    """Fast, exact min-plus products, and the jobs that they unlock.
 
     \b
     Examples:
+      minplus background cells.tif --radius 50 --subtract -o flat.tif
       minplus product a.npy b.npy -o c.npy
       minplus paths roads.csv --from Bern --to Chur
       minplus mode flights.csv --column dest --window 100
@@ -49,11 +53,19 @@ def _overview(
     """
 
 
-for _command in (product, explain, paths, mode, subarray):
+for _command in (
+    background,
+    convolve,
+    viterbi,
+    paths,
+    mode,
+    mode_filter,
+    subarray,
+    product,
+    explain,
+    compile,
+):
     register(app, _command)
-for _name in ("convolve", "background", "viterbi", "mode_filter", "compile"):
-    if find_spec(f"minplus.cli.{_name}"):
-        register(app, getattr(import_module(f"minplus.cli.{_name}"), _name))
 
 
 def main() -> None:

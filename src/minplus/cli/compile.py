@@ -25,8 +25,8 @@ def compile(
 
     \b
     Examples:
-      minplus compile
       minplus compile paths convolution
+      minplus compile
     """
     from minplus.compilation import JOBS, compile_kernels
     from minplus.runtime.arrays import check_choice
