@@ -83,7 +83,7 @@ def test_batches_with_lengths(rng, monkeypatch, states, kind, block_bytes):
     lengths = [11, 0, 1, 2, 11, 7, 0, 10, 3]
     for one, length in zip(emissions, lengths, strict=True):
         one[length:] = np.nan if kind == "tenths" else infinity(np.int64)
-    check(emissions, scores(rng, (states, states), kind), lengths=lengths, threads=3)
+    check(emissions, scores(rng, (states, states), kind), lengths=lengths, threads=2)
 
 
 @pytest.mark.parametrize("states", [3, 40])

@@ -187,5 +187,5 @@ def test_the_warm_up_reaches_every_variant_in_use():
 
     for warm in WARMUPS.values():
         warm()
-    for advance in (dense._advance, sparse._advance, tiny._advance, crew._work):
+    for advance in (dense._advance, sparse._advance, *tiny._ADVANCE.values(), crew._work):
         assert len(advance.signatures) == 2

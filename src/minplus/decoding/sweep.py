@@ -102,6 +102,7 @@ class Sweep:
     ) -> None:
         engine, sign, lengths = self.engine, self.coding.sign, self.trellis.lengths[group]
         states, (slots, _, rows, pitch) = self.states[group], history.shape
+        history = history[:, : len(lengths)]  # the last group may be smaller
         # A group of several takes all its padding along, so that its emissions stay contiguous.
         last = max(lengths[0] - 1, 0) if len(lengths) == 1 else states.shape[1] - 1
         blocks = (spans(last, rows) if len(lengths) == 1 else None) or [(0, last)]

@@ -18,7 +18,7 @@ def _decode(dtype: str, jobs: tuple[tuple[str, int], ...]) -> None:
         viterbi(emissions.astype(dtype), transitions.astype(dtype), method=method, threads=1)
 
 
-_UNBOUNDED = (("dense", 2), ("dense", choice.TINY_STATES + 1), ("sparse", 2))
+_UNBOUNDED = (*(("dense", states) for states in (2, 4, 8, choice.TINY_STATES + 1)), ("sparse", 2))
 WARMUPS: dict[str, Callable[[], object]] = {
     f"viterbi, {name}, {dtype}": partial(_decode, dtype, jobs)
     for name, jobs in (("pruned", (("pruned", choice.ORDERED_STATES),)), ("dense", _UNBOUNDED))

@@ -68,6 +68,7 @@ def _work(
                     panel = stop - 1 - ahead if move & 1 else first + ahead
                     for line in range(panel * PANEL, (panel + 1) * PANEL, LANES):
                         vec.prefetch(emissions, step + emissions.shape[2] + line)
+                        vec.prefetch(after, line)  # or the next claim would wait for this store
                     best = relax(model, scratch, panel, leader)
                     states = vec.load(model.order, panel * PANEL, PANEL)
                     if not emit(
