@@ -14,6 +14,7 @@ from minplus.runtime.jit import inline, kernel
 # The lines of a block's table. FLOORS[k] bounds row k against given column floors alone. GUIDE only
 # steers the search: it is the mean row of a block of A, and the middle column of a block of B.
 ROW_TERMS, COLUMN_TERMS, GUIDE, FLOORS = range(4)
+LEAST = FLOORS  # in a search that has no use for floors, this line starts with the least entry
 TABLE_LINES = 4
 
 
@@ -33,7 +34,7 @@ def fit_terms(
     real: np.ndarray,
     tables: np.ndarray,
 ) -> None:
-    """Fill the terms and the guide of tables[index] for each of a row of blocks.
+    """Fill the terms, guide and least entry of tables[index] for each of a row of blocks.
 
     `real` is any float array of the lanes' width, or of 32 bits.
     """
@@ -52,9 +53,10 @@ def fit_terms(
         for row in range(side):
             table[ROW_TERMS, row] = vec.least(vec.subtract(line(block, row), mean))
         set_line(table, ROW_TERMS, lowered(line(table, ROW_TERMS), looseness))
-        columns = vec.splat(block, absent, side)
+        columns = least = vec.splat(block, absent, side)
         for row in range(side):
             values, middle = line(block, row), vec.item(block, row * side + side // 2)
+            least = vec.minimum(least, values)
             if is_right:
                 table[GUIDE, row] = middle
             if middle >= absent and not vec.bits(vec.less(values, absent)):
@@ -62,6 +64,7 @@ def fit_terms(
             else:
                 columns = vec.minimum(columns, vec.lane_add(values, -table[ROW_TERMS, row]))
         set_line(table, COLUMN_TERMS, lowered(columns, looseness))
+        table[LEAST, 0] = vec.least(least)
 
 
 @kernel

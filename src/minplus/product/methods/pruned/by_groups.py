@@ -12,7 +12,7 @@ from the blocks' additive bounds, then from the entries for each group of rows.
 import numpy as np
 
 from minplus.product.methods.pruned.blocks import line, piece_of, set_line, side_of
-from minplus.product.methods.pruned.bounds import COLUMN_TERMS, GUIDE, ROW_TERMS, lowered
+from minplus.product.methods.pruned.bounds import COLUMN_TERMS, GUIDE, LEAST, ROW_TERMS, lowered
 from minplus.product.methods.pruned.state import (
     BLOCK_TESTS,
     GROUP_ROWS,
@@ -42,17 +42,20 @@ def _follow_mean_row(factors: Factors, limits: Limits, scratch: Scratch) -> None
     least, start = limits.absent, 0
     for block in range(count):
         down, across = a_tables[block], b_tables[block]
-        some = vec.lane_add(
-            vec.load(down, GUIDE * side, width), vec.load(across, GUIDE * side, width)
-        )
-        middle = vec.least(some)
-        if middle < least:
-            least, start = middle, block
-        scratch.block_masks[_SEEDS, block] = 0
+        lowest = min(vec.item(down, LEAST * side) + vec.item(across, LEAST * side), limits.absent)
+        scratch.lowest[block], scratch.block_masks[_SEEDS, block] = lowest, 0
+        if lowest < least:
+            some = vec.load(down, GUIDE * side, width)
+            middle = vec.least(vec.lane_add(some, vec.load(across, GUIDE * side, width)))
+            if middle < least:
+                least, start = middle, block
+    worst = limits.absent
     best, winners = vec.splat(b, limits.unreached, side), vec.splat(scratch.columns, -1, side)
     for step in range(-1, count):
         block = start + max(step, 0)
         block -= count if block >= count else 0
+        if vec.item(scratch.lowest, block) > worst:
+            continue
         guide, table, right = a_tables[block], b_tables[block], b[block]
         if step < 0:
             keys = vec.lane_add(line(guide, GUIDE), line(table, GUIDE))
@@ -68,6 +71,8 @@ def _follow_mean_row(factors: Factors, limits: Limits, scratch: Scratch) -> None
             sums = vec.lane_add(line(right, k), vec.item(guide, GUIDE * side + k))
             winners = vec.select(vec.less(sums, best), block * side + k, winners)
             best = vec.minimum(best, sums)
+        if step <= 0:
+            worst = vec.greatest(best)
     vec.store(scratch.columns, 0, winners)
     for column in range(side):
         winner = vec.item(scratch.columns, column)
@@ -103,7 +108,15 @@ def _may_win(
 def _list_blocks(factors: Factors, limits: Limits, scratch: Scratch) -> None:
     """List the k that the additive bounds leave to some row, less the seeds."""
     allowances = line(scratch.lines, _ALLOWANCES)
+    highest = line(scratch.tile, 0)
+    for row in range(1, factors.rows):
+        highest = vec.maximum(highest, line(scratch.tile, row))
+    worst = vec.greatest(highest)
     for block in range(len(factors.a)):
+        if vec.item(scratch.lowest, block) > worst:
+            scratch.block_masks[_LISTED, block] = 0
+            continue
+        scratch.work[BLOCK_TESTS] += 1
         left, right = factors.a_tables[block], factors.b_tables[block]
         down = float(vec.least(vec.lane_add(line(left, ROW_TERMS), allowances)))
         mask = _may_win(line(left, COLUMN_TERMS), down, right, limits, scratch)
@@ -147,7 +160,6 @@ def search_by_groups(
 ) -> None:
     """Lower `scratch.tile` from unreached to the tile. The bounds must be trusted."""
     rows, count, side = factors.rows, len(factors.a), side_of(factors.a)
-    scratch.work[BLOCK_TESTS] += count
     _follow_mean_row(factors, limits, scratch)
     for phase in range(2):  # one loop for both, since each copy of it takes long to compile
         for block in range(count):

@@ -34,6 +34,7 @@ class Worker:
             lines=aligned_empty((4 + side // GROUP_ROWS, side), lane),
             masks=np.empty(side, np.int64),
             block_masks=np.empty((2, blocks), np.int64),
+            lowest=np.empty(blocks, lane),
             columns=np.empty(side, np.int32),
             work=np.zeros(4, np.int64),
         )

@@ -49,6 +49,7 @@ class Scratch(NamedTuple):
     lines: np.ndarray  # (4 + groups, side) lanes, which each search names for itself
     masks: np.ndarray  # (side,) int64: for each row or group, the k of one block that may win
     block_masks: np.ndarray  # (2, blocks of k) int64
+    lowest: np.ndarray  # (blocks of k,) lanes: no sum in the block is less
     columns: np.ndarray  # (side,) int32
     work: np.ndarray  # (4,) int64, only ever added to; a test or sum of a whole line counts as 1
 
