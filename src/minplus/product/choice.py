@@ -52,7 +52,7 @@ WORTH_PRUNING = 1.15  # the estimated speed-up that covers the error of the esti
 _SMOOTHER = 2  # the ratio of roughness at which A counts as smoother than B
 _ALIKE = 0.5  # lines look alike if their blocks leave less than this share of their variance
 # In dense sums of a block's row: a block tested, a row tested, a row relaxed, and a row's sum.
-_SEARCH_COSTS = {"groups": np.array([25, 6, 2, 1.2]), "rows": np.array([80, 7, 6, 1.5])}
+_SEARCH_COSTS = {"groups": np.array([45, 6, 2, 1.2]), "rows": np.array([80, 7, 6, 1.5])}
 _WITNESS_COSTS = 1.5, 1.6  # the time with witnesses over that without: dense, and of the search
 _MOVE_COST = 35  # units per byte packed, bounded or unpacked, beyond what dense packing takes
 _STRIP_BANDS = {"groups": 8, "rows": 4}  # the most bands of A that share what a task fetches of B

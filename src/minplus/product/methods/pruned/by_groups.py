@@ -6,7 +6,8 @@ limit[i] = max over j of (best[i, j] − r[j]), and k can still win in row i onl
     A[i, k] + min over j of (B[k, j] − r[j]) < limit[i].
 
 That holds for any r, so nothing before it has to be exact. It is tested first for all rows at once
-from the blocks' additive bounds, then from the entries for each group of rows.
+from the blocks' additive bounds, then from the entries for each group of rows. A group that
+still has many k in a block tries them against its best sums so far, with that block's bound for r.
 """
 
 import numpy as np
@@ -31,7 +32,7 @@ from minplus.runtime.jit import inline
 # there on, each group's min of A − limit for each k.
 _REFERENCE, _BASE, _ALLOWANCES, _EXCESSES, _KEYS = range(5)
 _SEEDS, _LISTED = range(2)  # the rows of Scratch.block_masks
-_STALE = 24  # a group that takes more of a block's k has its limits measured again
+_MANY = 20  # with fewer of a block's k, adding them up is quicker than testing each row
 
 
 @inline
@@ -85,10 +86,12 @@ def _follow_mean_row(factors: Factors, limits: Limits, scratch: Scratch) -> None
 
 
 @inline
-def _set_limits(start: int, stop: int, limits: Limits, scratch: Scratch) -> None:
-    base = line(scratch.lines, _BASE)
-    for row in range(start, stop):
-        scratch.lines[_ALLOWANCES, row] = -limit_of(line(scratch.tile, row), base, limits)
+def _set_limits(rows: int, limits: Limits, scratch: Scratch) -> None:
+    """Padding gets a limit that lets nothing through."""
+    tile, base = scratch.tile, line(scratch.lines, _BASE)
+    set_line(scratch.lines, _ALLOWANCES, vec.splat(tile, limits.absent, side_of(tile)))
+    for row in range(rows):
+        scratch.lines[_ALLOWANCES, row] = -limit_of(line(tile, row), base, limits)
 
 
 @inline
@@ -155,11 +158,22 @@ def _test_groups(
 
 
 @inline
+def _test_rows(factors: Factors, block: int, top: int, limits: Limits, scratch: Scratch) -> int:
+    """The k that some row of a group keeps, by its best sums so far and the block's own bound."""
+    a, table, mask = factors.a[block], factors.b_tables[block], 0
+    for row in range(top, min(top + GROUP_ROWS, factors.rows)):
+        limit = limit_of(line(scratch.tile, row), line(table, COLUMN_TERMS), limits)
+        mask |= vec.bits(vec.less(vec.lane_add(line(a, row), line(table, ROW_TERMS)), limit))
+    scratch.work[ROW_TESTS] += GROUP_ROWS
+    return mask
+
+
+@inline
 def search_by_groups(
     factors: Factors, limits: Limits, scratch: Scratch, witnesses: Witnesses | None
 ) -> None:
     """Lower `scratch.tile` from unreached to the tile. The bounds must be trusted."""
-    rows, count, side = factors.rows, len(factors.a), side_of(factors.a)
+    rows, count = factors.rows, len(factors.a)
     _follow_mean_row(factors, limits, scratch)
     for phase in range(2):  # one loop for both, since each copy of it takes long to compile
         for block in range(count):
@@ -170,12 +184,11 @@ def search_by_groups(
                 _test_groups(factors, block, listed, limits, scratch)
             for top in range(0, rows, GROUP_ROWS):
                 mask = vec.item(scratch.masks, top) if phase == _LISTED else listed
+                if phase == _LISTED and vec.count_bits(mask) > _MANY:
+                    mask &= _test_rows(factors, block, top, limits, scratch)
                 if mask:
                     scratch.work[ROWS_RELAXED] += GROUP_ROWS
                     relax_group(factors, block, top, mask, limits, scratch, witnesses)
-                    if phase == _LISTED and vec.count_bits(mask) > _STALE:
-                        _set_limits(top, min(top + GROUP_ROWS, rows), limits, scratch)
         if phase == _SEEDS:
-            set_line(scratch.lines, _ALLOWANCES, vec.splat(factors.a, limits.absent, side))
-            _set_limits(np.int64(0), rows, limits, scratch)
+            _set_limits(rows, limits, scratch)
             _list_blocks(factors, limits, scratch)
