@@ -29,10 +29,10 @@ def counted(a, b, witness=False):
 @pytest.mark.parametrize(
     ("name", "scale", "search", "most_sums", "most_tests"),
     [
-        ("squared", 1, "groups", 115, 20),
-        ("squared", 0.37, "groups", 63, 23.5),
-        ("prefix", 1, "groups", 158, 15.5),
-        ("euclidean", 1, "groups", 215, 19),
+        ("squared", 1, "groups", 100, 21),
+        ("squared", 0.37, "groups", 60, 23),
+        ("prefix", 1, "groups", 118, 18),
+        ("euclidean", 1, "groups", 190, 22),
         ("rank2", 1, "rows", 38, 7.5),
         ("arbitrary-prefix", 1, "rows", 5, 1.5),
         ("uniform", 1, "rows", 240, 17),
