@@ -32,7 +32,7 @@ SHORT_TASK, LONG_TASK = 2e5, 4e6
 CHECKED_ENTRY_COST = 100.0  # overstated, to keep the temporary blocks small
 MARKED_ENTRY_COST = 30.0  # likewise, to note which entries of a matrix paths may use
 TRACED_NODE_COST = 20.0  # to grow a tree of paths
-STACK_ENTRIES = 2**16  # of the graphs of a stack that are closed at a time
+STACK_ENTRIES = 2**19  # of the graphs of a stack that are closed at a time
 
 # Dijkstra: `python -m benchmarks paths single-Austin`, `python -m benchmarks tables cutoff`.
 FEW_SOURCES = 12  # no preparation pays for fewer

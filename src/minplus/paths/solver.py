@@ -73,6 +73,10 @@ class Solver(ABC):
         """Scratch memory for one thread."""
         return None
 
+    def take_back(self, workspace: Any) -> None:
+        """Receive a workspace that no thread uses any more; a method may hand it out again."""
+        return None
+
     @abstractmethod
     def write(self, starts: np.ndarray, out: Table, workspace: Any) -> None:
         """Fill a row from each start; no path is `infinity`, or NaN for an attribute."""
@@ -110,6 +114,8 @@ class Solver(ABC):
         assert nodes is not None
         spaces = self.workspaces() if workspaces is None else workspaces
         self._fill(nodes, table, spaces, request.threads, request.progress)
+        if workspaces is None and spaces:
+            self.take_back(spaces.popitem()[1])
 
     def _fill(
         self, nodes: np.ndarray, table: Table, spaces: dict[int, Any], threads: int, progress: bool

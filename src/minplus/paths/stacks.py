@@ -42,12 +42,14 @@ def _plain_weights(weights: np.ndarray, request: Request) -> tuple[np.ndarray, n
     plain = weights.astype(FLOAT64, copy=False)
     if weights.dtype.kind == "i":
         plain[weights == absent] = np.inf
-    unusual = (plain > largest) != (plain == np.inf)
+    unusual = np.zeros(len(plain), bool)
+    if plain.max() > largest:
+        unusual |= ((plain > largest) & (plain < np.inf)).any(axis=(1, 2))
     if request.dtype.kind == "i":
-        unusual |= np.floor(plain) != plain
+        unusual |= (np.floor(plain) != plain).any(axis=(1, 2))
     if not request.directed:
         plain = np.minimum(plain, plain.transpose(0, 2, 1), order="C")
-    return plain, unusual.any(axis=(1, 2))
+    return plain, unusual
 
 
 def _near_negative_cycles(weights: np.ndarray, by_kernel: bool) -> np.ndarray:

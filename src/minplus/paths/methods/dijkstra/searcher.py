@@ -1,6 +1,7 @@
 """Rows of distances by Dijkstra's search: O(m log n) each, and nothing to prepare."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -77,9 +78,19 @@ class Searcher(Solver):
         self._arcs = arcs
         self._goal = _goal(arcs.size, -potentials if backward else potentials, ends, self.cutoff)
         self.row_cost = choice.search_cost(arcs)
+        self._spare: list[Scratch] = []  # from an earlier call: a short search costs less than one
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_spare": []}
 
     def workspace(self) -> Scratch:
-        return Scratch.of(self._arcs.size, self._goal)
+        try:
+            return self._spare.pop()
+        except IndexError:
+            return Scratch.of(self._arcs.size, self._goal)
+
+    def take_back(self, workspace: Scratch) -> None:
+        self._spare = [workspace]
 
     def _search(
         self, starts: np.ndarray, out: np.ndarray, scratch: Scratch, tally: tuple = _NO_TALLY
@@ -111,6 +122,7 @@ class Searcher(Solver):
         while done < count and seen < size:
             seen += self._search(starts[done : done + 1], nothing, scratch)
             done += 1
+        self.take_back(scratch)
         searching = choice.search_cost(self._arcs) * seen / max(done * size, 1)
         self.row_cost = searching + choice.COPIED_ENTRY_COST * self.width
         return searching
