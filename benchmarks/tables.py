@@ -306,7 +306,7 @@ def run(only):
     jobs = {"stacks": stacks, "neighbours": neighbours}
     if networks.road_file("Sydney") is not None:
         jobs = ROADS | jobs
-        if "huge" in only:  # 12 million nodes need about 8 GB, so only on request
+        if "huge" in only:  # 12 million nodes need about 5 GB, so only on request
             large([(19, 2000)])
     for name, job in jobs.items():
         if wanted(name, only):
