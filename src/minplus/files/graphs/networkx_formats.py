@@ -34,7 +34,7 @@ def read_with_networkx(text: str, name: str, kind: str, columns: EdgeColumns) ->
     require_memory(_BYTES_PER_CHARACTER * len(text), f"reading {name}")
     with parsing_as(name, NETWORKX_FORMATS[kind]), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about ports and untyped keys
-        graphs = list(_parse(nx, text, kind))
+        graphs = list(_parse(nx, text, name, kind))
     directed = any(graph.is_directed() and graph.number_of_edges() for graph in graphs)
     nodes = list(graphs[0])
     if kind == "edgelist" and all(re.fullmatch(r"-?[0-9]{1,18}", node) for node in nodes):
@@ -64,7 +64,7 @@ def read_with_networkx(text: str, name: str, kind: str, columns: EdgeColumns) ->
     )
 
 
-def _parse(nx: Any, text: str, kind: str) -> Iterator[Any]:
+def _parse(nx: Any, text: str, name: str, kind: str) -> Iterator[Any]:
     """The graph; for Pajek, one for each section of arcs or edges."""
     xml = re.sub(r"\A\s*<\?xml[^>]*>", "", text)  # it may declare an encoding, which is undone
     if kind == "graphml":
@@ -80,7 +80,7 @@ def _parse(nx: Any, text: str, kind: str) -> Iterator[Any]:
         allowed = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
         yield nx.parse_gml(allowed, label=None)
     elif kind == "pajek":
-        yield from pajek_graphs(nx, text)
+        yield from pajek_graphs(nx, text, name)
     else:
         lines = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
         mark = re.search(r"([,;|\t]?)\{", lines[0])

@@ -14,7 +14,7 @@ from minplus.runtime.memory import require_memory
 _BYTES_PER_NODE = 2000
 
 
-def pajek_graphs(nx: Any, text: str) -> Iterator[Any]:
+def pajek_graphs(nx: Any, text: str, name: str) -> Iterator[Any]:
     """A graph of the labelled nodes alone, then one for each section of arcs or edges."""
     parts = re.split(r"(?m)^[ \t]*\*([A-Za-z]+)(.*)", re.sub(r"(?m)^[ \t]*%.*", "", text))
     vertices: list[str] = []
@@ -26,7 +26,7 @@ def pajek_graphs(nx: Any, text: str) -> Iterator[Any]:
             return  # the rest of a project file describes the nodes
         if kind == "vertices" and not vertices:
             count = int(rest.split()[0])
-            require_memory(count * _BYTES_PER_NODE, f"a Pajek file declares {count} nodes, which")
+            require_memory(count * _BYTES_PER_NODE, f"{name} declares {count} nodes, which")
             labels = {row[0]: row[1] for row in map(_fields, lines) if len(row) > 1}
             vertices = [f"*vertices {count}", *(f"{n} {n}" for n in range(1, count + 1))]
             graph = nx.parse_pajek(vertices)
