@@ -8,44 +8,32 @@ from minplus.product.extremes import measure
 from minplus.product.pair import Pair
 from minplus.runtime.host import VECTOR_BITS
 from minplus.runtime.infinity import SEMIRINGS, infinity
-from minplus.runtime.jit import kernel
 from minplus.runtime.lanes import lane_absent
 
 _SAMPLED_ROWS = 24
 _SAMPLED_ENTRIES = 16
 
 
-@kernel
-def _estimate_potential(
-    a: np.ndarray, b: np.ndarray, marker: float, potential: np.ndarray, known: np.ndarray
-) -> float:
-    """Take A's pattern along k from a few rows, and estimate the spread that it would leave."""
-    depth = len(b)
-    for row in range(0, len(a), max(len(a) // _SAMPLED_ROWS, 1)):
-        shared = 0
-        while shared < depth and not (known[shared] and a[row, shared] != marker):
-            shared += 1
-        level = a[row, shared] - potential[shared] if shared < depth else 0
-        missing = 0
-        for k in range(depth):
-            if not known[k] and a[row, k] != marker:
-                potential[k], known[k] = a[row, k] - level, True
-            missing += not known[k]
-        if not missing:
+def _sampled_potential(a: np.ndarray, marker: np.generic) -> np.ndarray:
+    """A's pattern along k, from a few rows; each fills what those before it left absent."""
+    potential, known = np.zeros_like(a[0]), np.zeros(a.shape[1], bool)
+    for row in a[:: max(len(a) // _SAMPLED_ROWS, 1)]:
+        present = row != marker
+        shared = np.flatnonzero(known & present)[:1]
+        level = row[shared] - potential[shared] if len(shared) else 0
+        np.subtract(row, level, out=potential, where=present & ~known)
+        known |= present
+        if known.all():
             break
-    spread = 0.0
-    for side in range(2):
-        lines, widest = b.shape[1] if side else len(a), 0.0
-        for line in range(0, lines, lines // _SAMPLED_ENTRIES | 1):
-            low, high = np.inf, -np.inf
-            for k in range(0, depth, depth // _SAMPLED_ENTRIES | 1):
-                value = b[k, line] if side else a[line, k]
-                if value != marker:
-                    shifted = float(value + potential[k] if side else value - potential[k])
-                    low, high = min(low, shifted), max(high, shifted)
-            widest = max(widest, high - low)
-        spread += widest
-    return spread
+    return potential
+
+
+def _sampled_spread(lines: np.ndarray, shift: np.ndarray, marker: np.generic) -> float:
+    """The largest difference within a row of lines + shift, judged from a few entries."""
+    rows, columns = (slice(None, None, size // _SAMPLED_ENTRIES | 1) for size in lines.shape)
+    entries = lines[rows, columns]
+    shifted = np.where(entries == marker, np.nan, entries + shift[columns])
+    return float(np.fmax.reduce(np.fmax.reduce(shifted, 1) - np.fmin.reduce(shifted, 1), initial=0))
 
 
 def _bytes(lane: np.dtype | None) -> int:
@@ -70,8 +58,8 @@ def _sum_coding(pair: Pair, threads: int) -> Coding | None:
     potential = np.zeros(len(b), a.dtype)
     lane = choice.lane_for(left.spread + right.spread, a.dtype) if pair.is_integral else None
     if pair.is_integral and _bytes(lane) > 1 and min(len(a), b.shape[1]) >= choice.POTENTIAL_SIDE:
-        trial = np.zeros_like(potential)
-        estimate = _estimate_potential(a, b, marker, trial, np.zeros(len(b), bool))
+        trial = _sampled_potential(a, marker)
+        estimate = _sampled_spread(a, -trial, marker) + _sampled_spread(b.T, trial, marker)
         if _bytes(choice.lane_for(estimate, a.dtype)) < _bytes(lane) and _can_shift(pair, trial):
             shifted_left = measure(a, pair.semiring, threads, right=False, shift=-trial)
             shifted_right = measure(b, pair.semiring, threads, right=True, shift=trial)

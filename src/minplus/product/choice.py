@@ -34,7 +34,7 @@ THIN_SIDE = 4  # rows or columns; likewise
 NUMPY_COPY_ENTRIES = 2**18  # entries; below this NumPy transposes as quickly as a kernel
 
 # python -m benchmarks product lanes
-POTENTIAL_SIDE = 96  # rows and columns; with fewer, measuring again costs more than lanes save
+POTENTIAL_SIDE = 192  # rows and columns; with fewer, measuring again costs more than lanes save
 THREAD_BYTES = 2**26  # units; with fewer, waking a thread costs more than it saves
 SLAB_BYTES = 2**24  # bytes of B packed at a time
 SLAB_COLUMNS = (512, 4096)  # enough to repay packing A again; few enough to keep C in cache

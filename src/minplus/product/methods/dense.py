@@ -62,7 +62,17 @@ class _Product:
 
         def pack(part: int, worker: int) -> None:
             layout = (parts[part][0] * self.width, self.width, self.panels[0].size)
-            encode(self.b, parts[part], span, offsets, rule, self.sign_bit, 1, self.panels, layout)
+            encode(
+                self.b,
+                parts[part],
+                span,
+                offsets,
+                rule,
+                self.sign_bit,
+                1,
+                self.panels.ravel(),
+                layout,
+            )
 
         run_tasks(pack, len(parts), self.threads)
         return self.panels[: ceil_div(span[1] - span[0], self.width)]
@@ -79,7 +89,7 @@ class _Product:
             self.word_rule,
             self.sign_bit,
             self.repeater,
-            words,
+            words.ravel(),
             layout,
         )
         words[rows[1] - rows[0] :] = 0
@@ -129,7 +139,7 @@ def multiply_dense(
                     rule,
                     0,
                     1,
-                    best,
+                    best.ravel(),
                     (0, product.width, best[0].size),
                 )
             else:
