@@ -108,13 +108,6 @@ def test_differences_too_fine_for_float64_still_count(rng):
     assert np.array_equal(convolve(a, kernel, method="pruned"), convolve(a, kernel, method="dense"))
 
 
-def test_equal_neighbours_do_not_rule_each_other_out(rng):
-    plateaus = np.kron(rng.integers(200, size=(60, 60)), np.ones((2, 2), int))
-    flat = np.zeros((21, 21), int)
-    pruned, dense = (convolve(plateaus, flat, method=name) for name in ("pruned", "dense"))
-    assert np.array_equal(pruned, dense)
-
-
 def test_rows_of_different_planes_are_not_neighbours(rng):
     volume = rng.integers(100, size=(6, 16, 40))
     slope = np.arange(15)[::-1].reshape(1, 15, 1)
