@@ -64,10 +64,17 @@ def _floyd_warshall() -> None:
     shortest_paths(np.ones((1000, 40, 40)))
 
 
+def _pruned_floyd_warshall() -> None:
+    """No small graph will do: blocks are pruned only where that pays."""
+    points = np.random.default_rng(0).random((4096, 2))
+    shortest_paths(Graph.from_points(points), method="floyd-warshall")
+
+
 WARMUPS: dict[str, Callable[[], object]] = {
     "shortest paths: elimination": _eliminations,
     "shortest paths: searches": _searches,
     "shortest paths: Floyd-Warshall": _floyd_warshall,
+    "shortest paths: pruned Floyd-Warshall": _pruned_floyd_warshall,
     "shortest paths: matrices": lambda: list(map(_matrices, _MATRIX_TYPES)),
     "shortest paths: subcubic": partial(
         shortest_paths, (np.arange(12)[:, None] - np.arange(12)) ** 2, method="subcubic"
