@@ -7,6 +7,8 @@ import typer
 
 from minplus import __version__
 from minplus.cli.app import app
+from minplus.files.rasters import read as rasters
+from minplus.runtime.threads import thread_count
 
 COMMANDS = sorted(typer.main.get_command(app).commands)
 
@@ -109,3 +111,13 @@ def test_notes_go_to_standard_error(run, write):
     assert result.stdout == "2,3\n4,5\n"
     assert "note: " in result.stderr
     assert "skipped line 1" in result.stderr
+
+
+def test_the_threads_flag_reaches_the_readers(run, write, monkeypatch):
+    seen, read = [], rasters.read_matrix
+    monkeypatch.setenv("MINPLUS_THREADS", "5")
+    monkeypatch.setattr(
+        rasters, "read_matrix", lambda *a, **k: seen.append(thread_count(None)) or read(*a, **k)
+    )
+    run("subarray", write("1\n"), "--threads", "3")
+    assert (seen, thread_count(None)) == ([3], 5)

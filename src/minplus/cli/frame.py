@@ -50,12 +50,26 @@ def register(app: typer.Typer, command: Callable[..., None]) -> None:
             with wrong_usage():
                 settings = {name: arguments.pop(name) for name in READ_OPTIONS}
                 arguments["reading"] = ReadOptions(**settings)
-        with _reporting():
+        with _reporting(), _default_threads(arguments.get("threads")):
             command(**arguments)
 
     run.__signature__ = inspect.Signature(own + shared)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
     app.command(no_args_is_help=reads)(run)
+
+
+@contextmanager
+def _default_threads(threads: int | None) -> Iterator[None]:
+    """Let --threads reach the readers and writers too, which take no such argument."""
+    name, before = "MINPLUS_THREADS", os.environ.get("MINPLUS_THREADS")
+    if threads is not None:
+        os.environ[name] = str(threads)
+    try:
+        yield
+    finally:
+        os.environ.pop(name, None)
+        if before is not None:
+            os.environ[name] = before
 
 
 @contextmanager
