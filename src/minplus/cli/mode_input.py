@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from minplus.files.arrow import distinct, from_numpy, to_numpy
 from minplus.files.errors import FileFormatError, fault, listed, note, quoted
 from minplus.files.options import ReadOptions
 from minplus.files.output.columns import Coded
-from minplus.files.arrow import distinct, from_numpy, to_numpy
 from minplus.files.tables.cells import MISSING_WORDS, Cells, is_word, looks_numeric, name_key
 from minplus.files.tables.columns import Table, read_lines, read_table
 from minplus.files.tables.layout import TOP_ROWS

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from minplus.files.tables.matrix import Matrix
 
 Left = Annotated[
-    str, typer.Argument(metavar="A", help="npy, npz, CSV, xlsx, Parquet, OMX or TSPLIB; - for stdin.")
+    str,
+    typer.Argument(metavar="A", help="npy, npz, CSV, xlsx, Parquet, OMX or TSPLIB; - for stdin."),
 ]
 Right = Annotated[str, typer.Argument(metavar="B", help="Likewise.")]
 Semiring = Annotated[

@@ -101,7 +101,7 @@ def _cropped(drops: np.ndarray, useful: np.ndarray, whole: Window) -> tuple[np.n
     box, start = [], []
     for axis, side in enumerate(drops.shape):
         others = tuple(other for other in range(drops.ndim) if other != axis)
-        lines = useful.any(others).tolist()
+        lines = np.ravel(useful.any(others)).tolist()
         first, last = lines.index(True), side - 1 - lines[::-1].index(True)
         box.append(slice(last, first - 1 if first else None, -1))
         start.append(whole.start[axis] + last - side // 2)

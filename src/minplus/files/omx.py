@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from minplus import __version__
 from minplus.files.errors import fault, listed, note, parsing_as, quoted
 from minplus.files.output.atomic import whole_file
 from minplus.files.source import Source
@@ -46,7 +45,7 @@ def write_omx(
             raise ValueError(f"an OMX matrix cannot be called {quoted(name)}; rename that column")
     with whole_file(path) as draft, h5py.File(draft.name, "w") as file:
         file.attrs["OMX_VERSION"] = np.bytes_(b"0.2")
-        file.attrs["OMX_CREATED_WITH"] = np.bytes_(f"minplus {__version__}")
+        file.attrs["OMX_CREATED_WITH"] = np.bytes_("minplus")
         file.attrs["SHAPE"] = np.array(shape, np.int32)
         _write_lookups(file.create_group("lookup"), row_labels, column_labels)
         data, start = file.create_group("data"), 0

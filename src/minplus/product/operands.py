@@ -1,6 +1,7 @@
 """Check the operands of a product, and bring them to one working type."""
 
 import functools
+import operator
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,7 +78,7 @@ def _ends(values: np.ndarray, target: np.dtype, semiring: str) -> list[tuple[np.
 
 
 def _numbers(ends: list[tuple[np.ndarray, Any]]) -> Any:
-    return ~functools.reduce(np.logical_or, (places for places, _ in ends), np.False_)
+    return ~functools.reduce(operator.or_, (places for places, _ in ends), np.False_)
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def convolve_small(
     padded = _needed(source, taps.shape, window, np.array(absent, wide))
     places = np.arange(padded.size).reshape(padded.shape)
     results = places[tuple(map(slice, window.shape))]
-    length = results.flat[-1] + 1
+    length = int(results.flat[-1]) + 1
     stretches = np.lib.stride_tricks.sliding_window_view(padded.ravel(), length)
     # Positions in `a` come in rising order, so that the first to win keeps a tie.
     order = np.flatnonzero(taps < absent)[:: 1 if swapped else -1]

@@ -90,11 +90,12 @@ def _slide(values: np.ndarray, pitch: int, combine: np.ufunc) -> np.ndarray:
 def _square_marks(mirrored: np.ndarray, shape: Triple) -> np.ndarray:
     """For each block and side, the places whose neighbour's square is nowhere above their own."""
     flags = np.zeros((MARKS - LEFT, mirrored.size), bool)
-    for before, after, shift in ((*flags[:2], 1), (*flags[2:], shape[2])):
+    sides = (flags[0], flags[1], 1), (flags[2], flags[3], shape[2])
+    for before, after, shift in sides:
         np.less_equal(mirrored[:-shift], mirrored[shift:], out=before[shift:])
         np.less_equal(mirrored[shift:], mirrored[:-shift], out=after[:-shift])
     _slide(flags.ravel(), shape[2], np.logical_and)
-    for before, after, shift in ((*flags[:2], 1), (*flags[2:], shape[2])):
+    for before, after, shift in sides:
         after[:-shift] &= ~before[shift:]  # of two equal squares, one must stay
     packed = np.packbits(flags, bitorder="little")
     rows = packed.reshape(len(flags), shape[0], -1, SIDE, shape[2] // SIDE).transpose(1, 2, 4, 0, 3)

@@ -74,9 +74,9 @@ def _seed_rows(
         vec.splat(factors.a, limits.unreached, side),
         vec.splat(scratch.columns, -1, side),
     )
-    for block in range(len(factors.a)):
-        keys = _lowest_keys(factors, block)
-        least, blocks = vec.minimum(least, keys), vec.select(vec.less(keys, least), block, blocks)
+    for other in range(len(factors.a)):
+        keys = _lowest_keys(factors, other)
+        least, blocks = vec.minimum(least, keys), vec.select(vec.less(keys, least), other, blocks)
     vec.store(scratch.columns, 0, blocks)
     for row in range(factors.rows):  # apart from the sums, so that all its fetches overlap
         block = max(np.int64(scratch.columns[row]), 0)

@@ -59,7 +59,7 @@ class SearchType:
         for lane, absent in _INTEGER_LANES[: 2 if dtype.kind == "f" else 3]:
             if pair.is_integral and spread + 1 < absent:
                 ends = absent, spread + 1, (absent + int(spread) + 1) // 2
-                limits = Limits(*map(lane, (*ends, 0, 0)), True)
+                limits = Limits._make([*map(lane, (*ends, 0, 0)), True])
                 return cls(np.dtype(lane), limits, marker, pair.maximise)
         if dtype.kind == "i":
             return None
