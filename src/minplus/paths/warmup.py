@@ -27,8 +27,8 @@ def _eliminations() -> None:
         for dtype in _FLOATS:
             shortest_paths(graph, method="elimination", targets=[0], dtype=dtype)
         shortest_paths(graph, along=["length"])
-    for dtype in (np.int64, np.int32):
-        shortest_paths(graph, method="elimination", dtype=dtype)
+    for whole in (np.int64, np.int32):
+        shortest_paths(graph, method="elimination", dtype=whole)
 
 
 def _searches() -> None:
@@ -46,7 +46,7 @@ def _searches() -> None:
 def _matrices(dtype: type) -> None:
     size = int(choice.SURVEY_KERNEL_FROM**0.5) + 1
     nodes = np.arange(size)
-    squares = ((nodes[:, None] - nodes) ** 2).astype(dtype)
+    squares: np.ndarray = ((nodes[:, None] - nodes) ** 2).astype(dtype)
     shortest_paths(squares, sources=[0]).path(0, 1)
     shortest_paths(squares)
 

@@ -134,7 +134,8 @@ def _thin(
     run_tasks(task, len(parts), threads)
     if failed:
         return None
-    return Arcs.from_list(size, *map(np.concatenate, zip(*parts, strict=True)))
+    tails, heads, weights = map(np.concatenate, zip(*parts, strict=True))
+    return Arcs.from_list(size, tails, heads, weights)
 
 
 def _hub_bounds(problem: Problem, sample: np.ndarray, threads: int) -> tuple[Any, Any]:

@@ -96,7 +96,7 @@ def search(
                 key = distance = reached + weights[arc]
                 if distance >= distances[head] or weights[arc] == no_arc:
                     continue
-                slot = np.int64(slots[head])
+                slot: Any = np.int64(slots[head])
                 if len(potentials):
                     ancestor = np.int64(tail) if slot == _SETTLED else -1
                     while ancestor >= 0 and ancestor != head:

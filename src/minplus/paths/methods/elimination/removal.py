@@ -71,8 +71,8 @@ def link(arcs: ArcArrays, links: Links, spare: int, state: np.ndarray) -> None:
     offsets, heads, given, absent = arcs
     nodes, neighbours, weights, origins = links
     size, end = len(offsets) - 1, 0
-    for head in heads:
-        set_field(nodes, head, CAPACITY, field(nodes, head, CAPACITY) + 1)
+    for entered in heads:
+        set_field(nodes, entered, CAPACITY, field(nodes, entered, CAPACITY) + 1)
     for node in range(len(nodes)):
         set_field(nodes, node, NEXT, node)
         set_field(nodes, node, PREVIOUS, node)
@@ -87,7 +87,7 @@ def link(arcs: ArcArrays, links: Links, spare: int, state: np.ndarray) -> None:
     state[POOL_END] = end
     for tail in range(size):
         for arc in range(vec.item(offsets, tail), vec.item(offsets, tail + 1)):
-            head = np.int64(vec.item(heads, arc))
+            head: Any = np.int64(vec.item(heads, arc))
             for side in range(2 if head != tail else 0):
                 node, other = (head, tail) if side else (tail, head)
                 new = field(nodes, node, FIRST) + field(nodes, node, DEGREE)

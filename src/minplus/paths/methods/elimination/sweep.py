@@ -78,7 +78,8 @@ def _climb(up: Lists, starts: Any, core_size: int, scratch: Scratch, blank: Any)
             label = vec.load(climbed, vec.item(where, node) * width, width)
             for arc in range(vec.item(offsets, node), vec.item(offsets, node + 1)):
                 head = vec.item(heads, arc)
-                place, known = np.int64(vec.item(where, head)), blank
+                place: Any = np.int64(vec.item(where, head))
+                known = blank
                 if place < 0:
                     place = where[np.uint32(head)] = count
                     indices[CLIMBED, np.uint64(count)] = head
@@ -108,7 +109,7 @@ def _cross_matrix(matrix: Any, gates: int, scratch: Scratch, labels: Any, blank:
         while True:
             left, nearest, least = 0, -1, vec.greatest(blank)
             for index in range(source, source + count):
-                gate = np.int64(vec.item(indices, index))
+                gate: Any = np.int64(vec.item(indices, index))
                 distance = vec.item(climbed, vec.item(indices, gate) * width + lane)
                 is_open = distance < vec.item(row, gate + (gate & -batch) * extra)
                 is_nearest = is_open & (distance < least)

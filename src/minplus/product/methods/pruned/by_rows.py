@@ -79,7 +79,7 @@ def _seed_rows(
         least, blocks = vec.minimum(least, keys), vec.select(vec.less(keys, least), other, blocks)
     vec.store(scratch.columns, 0, blocks)
     for row in range(factors.rows):  # apart from the sums, so that all its fetches overlap
-        block = max(np.int64(scratch.columns[row]), 0)
+        block: Any = max(np.int64(scratch.columns[row]), 0)
         keys = vec.lane_add(line(factors.a[block], row), line(factors.b_tables[block], FLOORS))
         mask = vec.bits(vec.equal(keys, vec.least(keys)))
         scratch.masks[row] = mask & -mask
