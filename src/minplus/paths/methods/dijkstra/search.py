@@ -134,8 +134,8 @@ def search(
                     totals[row, TOTAL] += times * np.float64(distance)
                     totals[row, FARTHEST] = max(totals[row, FARTHEST], np.float64(distance))
                     totals[row, HARMONIC] += times / distance if distance > 0 else 0.0
-        for slot in range(count):
-            keys[slot] = padding
+        for used in range(count):
+            keys[used] = padding
         work += seen_count
     return work
 

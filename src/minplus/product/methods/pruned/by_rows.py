@@ -7,6 +7,8 @@
 Where neither bites, the tile takes whole blocks, and tries the tests again ever more rarely.
 """
 
+from typing import Any
+
 import numpy as np
 
 from minplus.product.methods.pruned.blocks import line, side_of
