@@ -1,11 +1,8 @@
 """Each job at its usual size, and with ten times the entries."""
 
-import tempfile
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import minplus
 from benchmarks.harness import allocated, duration, print_header, print_row, race, ratio, wanted
@@ -35,38 +32,29 @@ def subarray(side):
     return partial(minplus.max_subarray, noise(side, side))
 
 
-def edge_list(folder, count):
-    path = Path(folder, "edges.csv")
-    edges = np.random.default_rng(0).integers(count // 4, size=(count, 3))
-    pd.DataFrame(edges, columns=["source", "target", "weight"]).to_csv(path, index=False)
-    return partial(minplus.read_graph, path)
-
-
 def measure(call):
     return race({"call": call}, rounds=3)["call"], allocated(call)[0]
 
 
 def run(only):
-    columns = "Sizes", "Time", "Times ten", "Growth", "Memory", "Times ten", "Growth"
+    columns = "Sizes", "Time", "Larger time", "Ratio", "Memory", "Larger memory", "Ratio"
     print_header("Ten times the entries", "Job", *columns)
-    with tempfile.TemporaryDirectory() as folder:
-        jobs = {
-            "dense": (partial(product, "uniform", "dense"), 2048, 6476),
-            "pruned": (partial(product, "squared", "auto"), 4096, 12_953),
-            "paths": (paths, 100, 178),
-            "ranges": (ranges, 10**6, 10**7),
-            "rolling": (rolling, 10**6, 10**7),
-            "subarray": (subarray, 2048, 6476),
-            "edge-list": (partial(edge_list, folder), 200_000, 2_000_000),
-        }
-        for name, (build, *sizes) in jobs.items():
-            if wanted(name, only):
-                times, peaks = zip(*(measure(build(size)) for size in sizes), strict=True)
-                print_row(
-                    name,
-                    " and ".join(f"{size:,}" for size in sizes),
-                    *map(duration, times),
-                    ratio(times[1] / times[0]),
-                    *map(format_size, peaks),
-                    ratio(peaks[1] / peaks[0]),
-                )
+    jobs = {
+        "dense": (partial(product, "uniform", "dense"), 2048, 6476),
+        "pruned": (partial(product, "squared", "auto"), 4096, 12_953),
+        "paths": (paths, 100, 178),
+        "ranges": (ranges, 10**6, 10**7),
+        "rolling": (rolling, 10**6, 10**7),
+        "subarray": (subarray, 2048, 6476),
+    }
+    for name, (build, *sizes) in jobs.items():
+        if wanted(name, only):
+            times, peaks = zip(*(measure(build(size)) for size in sizes), strict=True)
+            print_row(
+                name,
+                " and ".join(f"{size:,}" for size in sizes),
+                *map(duration, times),
+                ratio(times[1] / times[0]),
+                *map(format_size, peaks),
+                ratio(peaks[1] / peaks[0]),
+            )

@@ -223,7 +223,7 @@ def small():
 
 def subcubic():
     harness.print_header("The subcubic method on noise", "Side", "subcubic method", "minplus")
-    for side in (128, 256, 512):
+    for side in (64, 128):
         a = noise(side, side)
         times = harness.race({method: ours(a, method) for method in ("subcubic", "auto")}, rounds=1)
         harness.print_row(side, *map(harness.duration, times.values()))
