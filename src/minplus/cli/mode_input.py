@@ -97,7 +97,7 @@ def _ranked(samples: Cells, nodata: Sequence[str], as_numbers: bool) -> tuple[An
     if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
         column = samples.flat()
     order = to_numpy(pc.sort_indices(column))
-    if pa.types.is_large_string(column.type):
+    if column.type in (pa.string(), pa.large_string()):
         for text in samples.column(0):
             if text.lower() in MISSING_WORDS and not text.islower():
                 note(
