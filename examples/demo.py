@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import cbook
 from matplotlib.figure import Figure
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csgraph, csr_matrix
 
 import minplus
 
@@ -83,7 +83,7 @@ def tables():
         "minplus, time and length",
         lambda: minplus.shortest_paths(town, sources=homes, targets=shops, along=["metres"]),
     )
-    streets = csr_array((seconds, (starts, ends)), (crossing.size,) * 2)
+    streets = csr_matrix((seconds, (starts, ends)), (crossing.size,) * 2)
     theirs = timed("SciPy, time alone", lambda: csgraph.dijkstra(streets, False, homes)[:, shops])
     print(f"   same times: {np.allclose(table.distances, theirs)}")
     print(f"   first trip: {table.distances[0, 0]:.0f} s and {table.along['metres'][0, 0]:.0f} m")

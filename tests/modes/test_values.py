@@ -58,7 +58,8 @@ def test_containers_with_missing_values(kind, container):
         expected_modes, expected_counts = naive_modes(items, *bounds)
         assert counts == expected_counts
         if kind in ("dates", "times", "spans"):
-            modes, expected_modes = pd.array(modes), pd.array(expected_modes)
+            expected_modes = pd.array(expected_modes)
+            modes = pd.array(modes, expected_modes.dtype)  # nanoseconds are listed as integers
         assert [str(mode) for mode in modes] == [str(mode) for mode in expected_modes]
 
 

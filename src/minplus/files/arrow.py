@@ -9,6 +9,10 @@ import pyarrow.compute as pc
 
 from minplus.runtime.threads import run_tasks, thread_count
 
+_NUMBERS = "i1 u1 i2 u2 i4 u4 i8 u8 f2 f4 f8"
+# Older versions of PyArrow import pandas even to name a NumPy type.
+_NUMPY_TYPES = {pa.from_numpy_dtype(kind): kind for kind in map(np.dtype, _NUMBERS.split())}
+
 
 def _bits(flags: np.ndarray) -> Any:
     return pa.py_buffer(np.packbits(flags, bitorder="little"))
@@ -36,7 +40,9 @@ def to_numpy(array: Any) -> np.ndarray:
     if array.type == pa.bool_():
         return to_numpy(array.cast(pa.uint8())).view(bool)
     array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-    dtype = np.dtype(array.type.to_pandas_dtype())
+    dtype = _NUMPY_TYPES.get(array.type)
+    if dtype is None:
+        dtype = np.dtype(array.type.to_pandas_dtype())
     values = np.frombuffer(
         array.buffers()[1] or b"", dtype, len(array), array.offset * dtype.itemsize
     )
