@@ -1,9 +1,13 @@
 """Options of the whole test run, docstrings included."""
 
+import gc
 import importlib.util
 import subprocess
 
 import pytest
+
+# Compiled kernels and collected tests are millions of objects, slow to search for cycles.
+gc.set_threshold(50_000, 20, 20)
 
 collect_ignore = [] if importlib.util.find_spec("torch") else ["src/minplus/torch.py"]
 _SLOW_PLACES = ("tests/test_docs.py", "tests/interop/dask/test_cluster.py")
