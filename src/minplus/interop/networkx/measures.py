@@ -33,8 +33,16 @@ class Measures:
     """The part of the backend that takes memory in proportion to the graph alone."""
 
     def closeness_centrality(
-        self, G: nx.Graph, u: Hashable = None, distance: Weight = None, wf_improved: bool = True
+        self,
+        G: nx.Graph,
+        u: Hashable = None,
+        distance: Weight = None,
+        wf_improved: bool = True,
+        *,
+        sp: Any = None,
     ) -> dict[Hashable, float] | float:
+        if sp is not None:
+            raise NotImplementedError("sp= holds the distances already")
         if u is not None and u not in G:
             raise nx.NodeNotFound(f"Source {u} is not in G")
         nodes = list(G) if u is None else [u]
@@ -62,6 +70,8 @@ class Measures:
     ) -> Any:
         if sp is not None:
             raise NotImplementedError("sp= holds the distances already")
+        if len(G) == 0:  # a result or an error, by NetworkX's version
+            return nx.eccentricity.orig_func(G, v)
         nodes, matrix = list(G.nbunch_iter(v)), finite_edge_matrix(G, weight)
         # One search shows most graphs that fall apart.
         for some in (nodes[:1], nodes) if len(nodes) > 1 else (nodes,):
@@ -75,11 +85,15 @@ class Measures:
     def diameter(
         self, G: nx.Graph, e: Any = None, usebounds: bool = False, weight: Weight = None
     ) -> float:
+        if len(G) == 0:
+            return nx.diameter.orig_func(G, e)
         return max(self._eccentricities(G, e, weight))
 
     def radius(
         self, G: nx.Graph, e: Any = None, usebounds: bool = False, weight: Weight = None
     ) -> float:
+        if len(G) == 0:
+            return nx.radius.orig_func(G, e)
         return min(self._eccentricities(G, e, weight))
 
     def _eccentricities(self, G: nx.Graph, known: Any, weight: Weight) -> Iterable[float]:
