@@ -45,7 +45,7 @@ def compile_kernels(
 
     Notes
     -----
-    All jobs take a few minutes of processor time. Kernels that are already on disk are only
+    All jobs take about three minutes of processor time. Kernels that are already on disk are only
     loaded. They serve this model of processor and these versions of minplus, Numba and Python.
 
     Examples

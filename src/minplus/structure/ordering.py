@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from minplus.runtime import vector as vec
+from minplus.runtime.arrays import read_only
 from minplus.runtime.jit import inline, kernel
 from minplus.runtime.sizes import ceil_div
 
@@ -171,7 +172,7 @@ def order_lines(
     spots = ((np.arange(1, _FEATURES + 1) * 0.6180339887498949 % 1) * length).astype(np.int64)
     picks = (spots[:, None] + (0, 1)).ravel() % length
     samples, features = np.empty((lines, _PICKS)), np.empty((lines, _PICKS), np.float32)
-    _sample(matrix, steps, picks, marker, samples)
+    _sample(read_only(matrix), steps, picks, marker, samples)
     unit = max(float(magnitude), 1e-300)
     unit *= _centre_samples(samples, 1 / unit, features)
     given = _variance_within(features, np.arange(lines), block)

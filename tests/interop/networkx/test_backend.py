@@ -256,7 +256,8 @@ def test_networkx_own_suite_passes_on_the_backend(tmp_path):
     assert run.returncode == 0, run.stdout + run.stderr
 
     count, functions = re.search(r"(\d+ of \d+) tests reached minplus: (.*)", run.stdout).groups()
-    assert functions.split() == sorted(get_info()["functions"])
+    # From 3.7 on, NetworkX's tests call floyd_warshall_predecessor_and_distance in its place.
+    assert {*functions.split(), "floyd_warshall"} == set(get_info()["functions"])
     page = " ".join((root / "docs/networkx.md").read_text("utf-8").split())
     if f"NetworkX {nx.__version__}" in page:
         assert count in page
