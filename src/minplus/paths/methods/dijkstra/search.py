@@ -136,7 +136,7 @@ def search(
                     totals[row, HARMONIC] += times / distance if distance > 0 else 0.0
         for used in range(count):
             keys[used] = padding
-        work += seen_count
+        work += int(seen_count)
     return work
 
 
