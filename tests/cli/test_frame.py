@@ -91,7 +91,9 @@ def test_mistakes_get_a_message_and_a_status(run, write, words, status, message)
 
 
 def test_a_missing_extra_names_its_install_command(run, write, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    # An earlier test may have loaded its parts, which would then import without it.
+    for name in ["matplotlib", *(name for name in sys.modules if name.startswith("matplotlib."))]:
+        monkeypatch.setitem(sys.modules, name, None)
     message = run("subarray", write("1\n"), "--plot", "a.png", status=1).stderr
     assert "pip install" in message
     assert "[plot]" in message

@@ -278,7 +278,6 @@ add = _lanewise("add", _arithmetic("add"))
 subtract = _lanewise("subtract", _arithmetic("sub"))
 multiply = _lanewise("multiply", _arithmetic("mul"))
 divide = _lanewise("divide", _arithmetic("div"))  # floats only
-saturating_add = _lanewise("saturating_add", _saturating_add)
 lane_add = _lanewise("lane_add", _lane_add)  # keeps the absent value of every lane type absorbing
 minimum = _lanewise("minimum", _extreme("<"))
 maximum = _lanewise("maximum", _extreme(">"))
