@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from scipy.ndimage import minimum_filter
 
-from minplus.interop.dask.overlap import check_lazy, map_with_halo
+from minplus.interop.dask.checks import check_lazy
+from minplus.interop.dask.overlap import map_with_halo
 
 META = np.empty((0, 0))
 

@@ -12,7 +12,8 @@ from minplus.convolution.execute import execute
 from minplus.convolution.request import Request
 from minplus.convolution.solver import Solver
 from minplus.convolution.window import Window
-from minplus.interop.dask.overlap import check_lazy, map_with_halo
+from minplus.interop.dask.checks import check_lazy
+from minplus.interop.dask.overlap import map_with_halo
 from minplus.product.operands import Operand
 
 

@@ -7,7 +7,8 @@ import dask.array as da
 import numpy as np
 
 from minplus import modes
-from minplus.interop.dask.overlap import check_lazy, map_with_halo
+from minplus.interop.dask.checks import check_lazy
+from minplus.interop.dask.overlap import map_with_halo
 from minplus.modes.labels import stored_nodata
 from minplus.modes.neighbourhoods import as_footprint
 

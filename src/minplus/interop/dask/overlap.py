@@ -11,14 +11,6 @@ from dask.array.overlap import ensure_minimum_chunksize, overlap
 _Piece = tuple[int, slice]  # along one axis: where a block starts, and the window wanted of it
 
 
-def check_lazy(array: Any, name: str) -> None:
-    """Refuse a Dask array whose shape or type is not known before it is computed."""
-    if np.isnan(array.shape).any():
-        raise ValueError(f"{name} has chunks of unknown size; call its compute_chunk_sizes() first")
-    if array.dtype == object:
-        raise TypeError(f"{name} holds Python objects; convert it to numbers with astype")
-
-
 def _pieces(sizes: Sequence[int], halo: int, margin: tuple[int, int]) -> list[_Piece]:
     cuts = [0, *accumulate(sizes)]
     origins = [max(cut - halo, 0) for cut in cuts[:-1]]

@@ -12,6 +12,7 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import DTypeLike
 
+from minplus.interop.dask.checks import check_lazy
 from minplus.interop.dask.partial_products import ChunkProduct
 from minplus.interop.dask.product_tasks import Cuts, ProductTasks
 from minplus.product.request import Request
@@ -85,12 +86,7 @@ def _checked(operand: Any, name: str) -> Any:
     if not isinstance(operand, da.Array):
         values, mask = as_numbers(operand, name)
         return values if mask is None else np.ma.array(values, mask=mask)
-    if np.isnan(operand.shape).any():
-        raise ValueError(f"{name} has chunks of unknown size; call its compute_chunk_sizes() first")
-    if operand.dtype == object:
-        raise TypeError(
-            f"{name} holds Python objects; convert it to integers or floats with astype"
-        )
+    check_lazy(operand, name)
     return operand
 
 
