@@ -8,6 +8,7 @@ import numpy as np
 
 from minplus.graph.matrices import matrix_labels
 from minplus.runtime.labelled import warn_caller
+from minplus.runtime.nullable import library_of
 
 _CONVERSIONS = {
     "igraph": "pass graph.to_networkx(), or Graph.from_indices(range(graph.vcount()), "
@@ -26,7 +27,7 @@ def refuse_other_kinds(value: Any) -> None:
     """Raise for a file's name, another library's graph, and lists or tables of edges."""
     if isinstance(value, str | bytes) or hasattr(value, "__fspath__"):
         raise TypeError(f"graph is {value!r}; load a file with minplus.read_graph first")
-    library = type(value).__module__.partition(".")[0]
+    library = library_of(value)
     if library in _CONVERSIONS:
         raise TypeError(f"graph comes from {library}; {_CONVERSIONS[library]}")
     if value is None or isinstance(value, Mapping) or type(value).__name__ == "LazyFrame":

@@ -9,14 +9,10 @@ from typing import Any
 import numpy as np
 
 from minplus.runtime.labelled import paired_order
+from minplus.runtime.nullable import library_of
 
 _EXACT_IN_FLOAT = 2**53
 _PLAIN_SCALARS = (float, bool, np.number, np.bool_, np.datetime64)
-
-
-def library_of(value: object) -> str:
-    """Name the package that defines a value's type, so that none is imported to ask."""
-    return type(value).__module__.partition(".")[0]
 
 
 def as_column(value: Any, name: str) -> Any:

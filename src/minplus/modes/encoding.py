@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minplus.modes.choice import LEAST_ROWS_TO_HASH
-from minplus.modes.columns import library_of
+from minplus.runtime.nullable import library_of
 
 MISSING = -1
 # Integers are their own codes when that leaves few codes unused.

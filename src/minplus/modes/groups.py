@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minplus.modes import choice
-from minplus.modes.columns import as_column, library_of, pair_rows
+from minplus.modes.columns import as_column, pair_rows
 from minplus.modes.encoding import MISSING, encode, number_objects
+from minplus.runtime.nullable import library_of
 from minplus.runtime.sizes import spans
 from minplus.runtime.threads import run_tasks
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from minplus.modes.choice import TILE_CELLS
-from minplus.modes.columns import library_of
 from minplus.modes.encoding import Encoded, UnorderedError, encode
 from minplus.runtime.arrays import as_numbers
 from minplus.runtime.memory import require_memory
+from minplus.runtime.nullable import library_of
 from minplus.runtime.sizes import spans
 
 IN_CHUNKS = "pass a Dask array to filter it in chunks"

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from minplus.modes.columns import library_of
 from minplus.runtime.labelled import axis_labels
+from minplus.runtime.nullable import library_of
 
 
 class Origin(NamedTuple):

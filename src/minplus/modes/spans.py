@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from minplus.modes.columns import library_of
+from minplus.runtime.nullable import library_of
 
 _SECOND = 10**9
 _SPELLINGS = {

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from minplus.modes.columns import as_column, library_of
+from minplus.modes.columns import as_column
 from minplus.modes.spans import tick_nanoseconds
 from minplus.runtime.labelled import axis_labels
+from minplus.runtime.nullable import library_of
 
 
 def time_index(values: Any) -> Any:

@@ -7,6 +7,11 @@ import numpy as np
 _Column = tuple[np.ndarray, np.ndarray]
 
 
+def library_of(value: object) -> str:
+    """Name the package that defines a value's type, so that none is imported to ask."""
+    return type(value).__module__.partition(".")[0]
+
+
 def _from_pandas(column: Any) -> _Column:
     kind = column.dtype
     if isinstance(kind, np.dtype):
@@ -43,7 +48,7 @@ def _spread(present: np.ndarray, missing: np.ndarray) -> _Column:
 
 def with_gaps_masked(value: Any) -> Any:
     """A column or frame of such a library as a masked array; anything else as it is."""
-    library = type(value).__module__.partition(".")[0]
+    library = library_of(value)
     is_frame = hasattr(value, "columns")
     if library == "pandas" and (is_frame or hasattr(value, "dtype")):
         kinds = value.dtypes if is_frame else [value.dtype]
