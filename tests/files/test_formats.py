@@ -45,12 +45,13 @@ import sys, numpy, pathlib, minplus
 from minplus.files.output.writers import write_matrix, write_table
 from minplus.files.rasters.read import read_matrix
 from minplus.files.tables.columns import read_table
+from minplus.files.tables.dates import parse_dates
 minplus.read_graph("net.tntp")
 minplus.read_graph("table.csv", weight="km")
-read_table("table.csv").dates("day")
+parse_dates(read_table("table.csv").pick("day"))
 write_matrix(pathlib.Path("m.csv"), numpy.array([[0.5, numpy.inf]]), ["a"], ["a", "=b"])
 read_matrix("m.csv")
-write_table(None, ["a", "b"], [["x", None], numpy.arange(2)])
+write_table(None, ["a", "b"], [[["x", "y,z"], numpy.arange(2)]])
 assert not {"pandas", "numba", "scipy"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)

@@ -18,6 +18,7 @@ from minplus.files.rasters.read import read_matrix
 from minplus.files.tables.columns import read_lines, read_table
 from tests.files.graphs.test_graphs import BANNER, BODY, TNTP
 from tests.files.graphs.test_tsplib import POINTS, explicit
+from tests.files.tables.picking import dates, numbers, texts
 from tests.files.tables.test_tables import CLEAN
 
 CASES = int(os.environ.get("MINPLUS_FUZZ_CASES", "400"))
@@ -96,9 +97,9 @@ def readers(path, settings):
     yield lambda: read_matrix(path, options)
     if path.suffix != ".csv":
         return
-    yield lambda: read_table(path, options, columns=["rain"]).numbers("rain")
-    yield lambda: read_table(path, options, columns=["day"]).dates("day")
-    yield lambda: read_table(path, options, header=None).text(1)
+    yield lambda: numbers(read_table(path, options, columns=["rain"]), "rain")
+    yield lambda: dates(read_table(path, options, columns=["day"]), "day")
+    yield lambda: texts(read_table(path, options, header=None), 1)
     yield lambda: read_lines(path, options)
 
 

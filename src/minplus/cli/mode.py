@@ -108,24 +108,25 @@ def mode(
     import numpy as np
 
     from minplus.cli.mode_input import coded_values, groups_of, read_sequence, timestamps_of
+    from minplus.files.arrow import to_arrow
     from minplus.files.output.writers import write_table
     from minplus.modes import rolling_mode
 
     table = read_sequence(file, reading, column, on, by)
-    values = coded_values(table.column(1 if column is None else column), nodata or [], numbers)
+    labels, codes = coded_values(table.pick(1 if column is None else column), nodata or [], numbers)
     options: dict[str, Any] = {"ties": ties, "threads": threads}
     options["progress"] = wants_progress(progress)
     if ranges is not None:
-        result, modes = _answer_ranges(values.codes, ranges, method=method, **options)
+        result, modes = _answer_ranges(codes, ranges, method=method, **options)
     else:
         times = None if on is None else timestamps_of(table, on, date_format)
         groups = None if by is None else groups_of(table, by)
         options.update(min_periods=min_periods, center=center, closed=closed)
-        modes = rolling_mode(values.codes, size, on=times, by=groups, **options)
-        result = {"row": np.arange(len(values))}
-    result.update(mode=values.at(modes.values), count=modes.counts)
+        modes = rolling_mode(codes, size, on=times, by=groups, **options)
+        result = {"row": np.arange(len(codes))}
+    result.update(mode=labels.take(to_arrow(modes.values)), count=modes.counts)
     if output is not None or not as_json:
-        write_table(output, list(result), list(result.values()))
+        write_table(output, list(result), [list(result.values())])
     if as_json:
         show_json(result)
 

@@ -204,7 +204,7 @@ def paths(
             show_json({"negative_cycle": error.cycle})
         raise
     if labels is not None:
-        write_table(labels, ["node"], [query.columns])
+        write_table(labels, ["node"], [[query.columns]])
     elif suffix == ".npy" and isinstance(query.columns[0], str):
         say("npy holds no labels; --labels FILE writes them")
 

@@ -64,8 +64,8 @@ class NodeFinder:
 
         table = read_lines(file, ReadOptions(encoding=encoding))
         if table.width > 1:
-            raise fault(file, f"a list of nodes has one column, not {listed(table.names)}")
-        lines = table.text(1).tolist()
+            raise fault(file, f"a list of nodes has one column, not {listed(table.titles)}")
+        lines = table.column(0)
         nodes = list(map(self._find_on_line, lines))
         first = next((row for row, node in enumerate(nodes) if node is not None), 0)
         if first and self._is_heading(lines[first - 1]):
@@ -77,7 +77,7 @@ class NodeFinder:
             cause = self._unknown(lines[row])
             if re.search("[,;\t]", _bare(lines[row])):
                 cause += "; the file must hold one node to a line, and no other column"
-            raise table.column(1).fault(row, cause)
+            raise table.pick(1).fault(row, cause)
         if not nodes:
             raise fault(file, "it lists no node")
         return nodes[first:]

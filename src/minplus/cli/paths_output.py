@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from minplus.cli.frame import show, show_json
-from minplus.files.output.columns import Coded
-from minplus.files.output.writers import plain_array, write_blocks, write_matrix, write_table
+from minplus.files.arrow import to_arrow
+from minplus.files.output.writers import plain_array, write_matrix, write_table
 from minplus.graph import Graph
 from minplus.paths import distance_summary, iter_distances, shortest_paths
 from minplus.runtime.infinity import infinity
@@ -102,7 +102,7 @@ def write_wide(query: Query) -> None:
 
 def write_long(query: Query) -> None:
     """A row for each pair; with a cutoff, for each pair within it."""
-    origins, destinations = query.rows, query.columns
+    origins, destinations = to_arrow(query.rows), to_arrow(query.columns)
     width, is_cut = len(destinations), query.settings["cutoff"] is not None
     height = max(_ROWS_AT_ONCE // max(width, 1), 1)
 
@@ -118,14 +118,14 @@ def write_long(query: Query) -> None:
                 if distances.dtype.kind == "i":
                     distances = np.ma.array(distances, mask=is_absent)
                 yield [
-                    Coded(origins, rows + (first + start)),
-                    Coded(destinations, columns),
+                    origins.take(to_arrow(rows + (first + start))),
+                    destinations.take(to_arrow(columns)),
                     distances,
                     *(np.ma.array(values[kept], mask=is_absent) for values in sums),
                 ]
             first += len(block[0])
 
-    write_blocks(query.output, ["origin", "destination", *query.measures], pieces(query.blocks()))
+    write_table(query.output, ["origin", "destination", *query.measures], pieces(query.blocks()))
 
 
 def write_skims(query: Query) -> None:
@@ -146,4 +146,4 @@ def write_summary(query: Query) -> None:
     if query.as_json and query.output is None:
         show_json({"sources": query.rows, **columns})
     else:
-        write_table(query.output, ["source", *columns], [list(query.rows), *columns.values()])
+        write_table(query.output, ["source", *columns], [[query.rows, *columns.values()]])

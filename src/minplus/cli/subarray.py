@@ -181,4 +181,4 @@ def _write_boxes(path: Path, records: list[dict[str, Any]], is_column: bool) -> 
     if is_column and "rows" in records[0]:
         for place, name in enumerate(("first", "last")):
             columns[name] = [record["rows"][place] for record in records]
-    write_table(path, list(columns), list(columns.values()))
+    write_table(path, list(columns), [list(columns.values())])

@@ -7,8 +7,9 @@ from typing import Any
 from minplus.cli.mode_input import read_sequence
 from minplus.files.options import ReadOptions
 from minplus.files.tables.cells import MISSING_WORDS, Cells
-from minplus.files.tables.columns import Table, read_table
+from minplus.files.tables.columns import read_table
 from minplus.files.tables.matrix import Matrix
+from minplus.files.tables.numbers import parse_numbers
 from minplus.files.tables.roles import role, steps
 
 
@@ -36,23 +37,23 @@ def read_column(file: str, options: ReadOptions, column: str, labels: str | None
         places = [table.index(labels)]
     else:
         places = _leading_labels(table, table.index(column), options.row_labels)
-    values = table.numbers(column, missing=MISSING_WORDS)
-    return Matrix(values, _RowLabels(table.cells.take_columns(places)) if places else None)
+    values = parse_numbers(table.pick(column), missing=MISSING_WORDS)[:, 0]
+    return Matrix(values, _RowLabels(table.take_columns(places)) if places else None)
 
 
-def _leading_labels(table: Table, stop: int, has_labels: bool | None) -> list[int]:
+def _leading_labels(table: Cells, stop: int, has_labels: bool | None) -> list[int]:
     """The first column if it is text or rises, and the coordinates right after it."""
     if has_labels is not None or not stop:
         return [0] if has_labels and stop else []
 
     def rises(column: int) -> bool:
-        return min(steps(table.cells, column), default=0) > 0
+        return min(steps(table, column), default=0) > 0
 
-    if steps(table.cells, 0) and not (role(table.cells, 0) or rises(0)):
+    if steps(table, 0) and not (role(table, 0) or rises(0)):
         return []
     places = [0]
     for column in range(1, min(stop, 3)):
-        if not (role(table.cells, column) or (rises(column) and not table.names)):
+        if not (role(table, column) or (rises(column) and not table.titles)):
             break
         places.append(column)
     return places

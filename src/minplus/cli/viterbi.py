@@ -123,7 +123,7 @@ def _write_steps(
     """A row for each step that is not padding; a batch also gets its sequences and their scores."""
     import numpy as np
 
-    from minplus.files.output.columns import Coded
+    from minplus.files.arrow import to_arrow
     from minplus.files.output.writers import write_table
 
     places: Any = np.indices(states.shape).reshape(states.ndim, -1)
@@ -132,8 +132,8 @@ def _write_steps(
     codes = np.ma.masked_less(states[tuple(places)], 0)
     table: dict[str, Any] = {
         "step": places[-1] if steps is None else list(steps),
-        "state": codes if labels is None else Coded(list(labels), codes),
+        "state": codes if labels is None else to_arrow(labels).take(to_arrow(codes)),
     }
     if states.ndim == 2:
         table = {"sequence": places[0], **table, "score": scores[places[0]]}
-    write_table(output, list(table), list(table.values()))
+    write_table(output, list(table), [list(table.values())])

@@ -1,21 +1,13 @@
 """To and from Arrow arrays. PyArrow's own converters would import pandas, which takes 0.4 s."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from minplus.runtime.threads import run_tasks, thread_count
-
-_NUMBERS = "i1 u1 i2 u2 i4 u4 i8 u8 f2 f4 f8"
-# Older versions of PyArrow import pandas even to name a NumPy type.
-_NUMPY_TYPES = {pa.from_numpy_dtype(kind): kind for kind in map(np.dtype, _NUMBERS.split())}
-
-
-def _bits(flags: np.ndarray) -> Any:
-    return pa.py_buffer(np.packbits(flags, bitorder="little"))
+_NUMPY_TYPES = {pa.from_numpy_dtype(kind): kind for kind in map(np.dtype, "bBhHiIqQefd")}
 
 
 def strings(texts: Iterable[str], *, keep_empty: bool = False) -> Any:
@@ -27,10 +19,20 @@ def strings(texts: Iterable[str], *, keep_empty: bool = False) -> Any:
     return pa.Array.from_buffers(pa.large_string(), len(encoded), buffers)
 
 
-def from_numpy(numbers: np.ndarray) -> Any:
-    """Numbers or booleans, null where masked."""
-    data = np.ascontiguousarray(np.ma.getdata(numbers), numbers.dtype.newbyteorder("="))
-    valid = _bits(~np.ma.getmaskarray(numbers)) if np.ma.is_masked(numbers) else None
+def _bits(flags: np.ndarray) -> Any:
+    return pa.py_buffer(np.packbits(flags, bitorder="little"))
+
+
+def to_arrow(column: Any) -> Any:
+    """Numbers and booleans keep their type and are null where masked; the rest becomes text."""
+    if isinstance(column, pa.Array):
+        return column
+    if not isinstance(column, np.ndarray) and all(isinstance(v, int | float) for v in column):
+        column = np.array(column)
+    if not isinstance(column, np.ndarray) or column.dtype.kind not in "biuf":
+        return strings(map(str, column), keep_empty=True)
+    data = np.ascontiguousarray(np.ma.getdata(column), column.dtype.newbyteorder("="))
+    valid = _bits(~np.ma.getmaskarray(column)) if np.ma.is_masked(column) else None
     buffers = [valid, _bits(data) if data.dtype == bool else pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.from_numpy_dtype(data.dtype), len(data), buffers)
 
@@ -39,40 +41,32 @@ def to_numpy(array: Any) -> np.ndarray:
     """Numbers or booleans, perhaps read-only, with 0 for null."""
     if array.type == pa.bool_():
         return to_numpy(array.cast(pa.uint8())).view(bool)
-    array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-    dtype = _NUMPY_TYPES.get(array.type)
-    if dtype is None:
-        dtype = np.dtype(array.type.to_pandas_dtype())
-    values = np.frombuffer(
-        array.buffers()[1] or b"", dtype, len(array), array.offset * dtype.itemsize
-    )
+    array = _in_one_piece(array)
+    end = array.offset + len(array)
+    values = np.frombuffer(array.buffers()[1] or b"", _NUMPY_TYPES[array.type], end)[array.offset :]
     return np.where(to_numpy(array.is_valid()), values, 0) if array.null_count else values
 
 
-def to_masked(array: Any) -> np.ma.MaskedArray:
-    return np.ma.MaskedArray(
-        to_numpy(array), to_numpy(array.is_null()) if array.null_count else np.ma.nomask
-    )
+def _in_one_piece(array: Any) -> Any:
+    chunks = getattr(array, "chunks", [array])
+    return chunks[0] if len(chunks) == 1 else pa.concat_arrays([pa.nulls(0, array.type), *chunks])
 
 
-def in_threads(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    """`work` of each item; Arrow and NumPy release the GIL."""
-    results: list[Any] = [None] * len(items)
-
-    def task(index: int, worker: int) -> None:
-        results[index] = work(items[index])
-
-    run_tasks(task, len(items), thread_count(None))
-    return results
+def as_text(column: Any) -> Any:
+    try:
+        return column.cast(pa.string())
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structs, raw bytes
+        texts = strings("" if value is None else str(value) for value in column.to_pylist())
+        return pa.chunked_array([texts.cast(pa.string())])
 
 
-def nulled(array: Any, where: Any) -> Any:
-    return pc.if_else(where, pa.nulls(1, array.type)[0], array)
+def nulled(array: Any, where: np.ndarray) -> Any:
+    return pc.if_else(to_arrow(where), pa.nulls(1, array.type)[0], array) if where.any() else array
 
 
 def stripped(texts: Any) -> Any:
     texts = pc.utf8_trim_whitespace(texts)
-    return nulled(texts, pc.invert(pc.binary_length(texts).cast(pa.bool_())))
+    return nulled(texts, to_numpy(pc.binary_length(texts)) == 0)
 
 
 def matches(texts: Any, pattern: str) -> np.ndarray:
@@ -80,7 +74,7 @@ def matches(texts: Any, pattern: str) -> np.ndarray:
     return to_numpy(pc.match_substring_regex(texts, pattern))
 
 
-def distinct(values: Any) -> tuple[np.ndarray, Any]:
-    """Each value's place among the different ones, and those in order of first appearance."""
-    coded = pc.dictionary_encode(values, null_encoding="encode")
+def distinct(texts: Any) -> tuple[np.ndarray, Any]:
+    """Each text's place among the different ones, and those in order of first appearance."""
+    coded = pc.dictionary_encode(_in_one_piece(texts.cast(pa.large_string())), "encode")
     return to_numpy(coded.indices), coded.dictionary

@@ -101,9 +101,9 @@ def refuse_other_format(name: str, head: bytes, suffix: str) -> None:
             raise fault(name, f"this is {what}, which minplus does not read; {advice}")
 
 
-def text_format(text: str, suffix: str, name: str) -> str:
+def text_format(opening: str, suffix: str, name: str) -> str:
     """A key of `_SIGNS`, or "table"."""
-    head = "\n" + text[:100_000]
+    head = "\n" + opening
     found = next(
         (
             kind

@@ -6,9 +6,13 @@ import re
 import unicodedata
 from contextlib import suppress
 
+import numpy as np
+
 from minplus.files.errors import fault, note
 from minplus.files.source import Source
 from minplus.runtime.memory import require_memory
+
+Utf8 = bytes | mmap.mmap
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = [
@@ -23,22 +27,32 @@ _LARGE = 1 << 20  # bytes
 _ENCODING_ADVICE = "name its encoding with --encoding (cp1252, cp1250, cp1251, gbk, cp932, ...)"
 
 
-def read_text(source: Source, encoding: str | None = None) -> str:
-    """The text of `source`, with "\\n" line ends and composed accents."""
+def read_utf8(source: Source, encoding: str | None = None) -> Utf8:
+    """The text of `source` in UTF-8, with "\\n" line ends and composed accents.
+
+    A large file that needs no change is only mapped.
+    """
     if source.kind != "text":
         raise fault(source.name, f"expected text here, but the format is {source.kind}")
-    text = (encoding is None and _plain_utf8(source)) or _decode(
-        source.read(), source.name, encoding
-    )
-    # Marks also turn up inside files that were joined; Ctrl-Z ends files from DOS.
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if "\0" in text:
-        text = _without_padding(text, source.name)
-    if "`" in text:
-        text = re.sub(r"(?m)^```\w* *$", "", text)
-    return composed(text)
+    data = _mapped(source) or source.read()
+    if encoding or np.frombuffer(data, np.uint8).max() > 127 or holds(data, b"\0\x1a"):
+        # Marks also turn up inside files that were joined; Ctrl-Z ends files from DOS.
+        text = _decode(data[:], source.name, encoding).replace("\ufeff", "").rstrip("\x1a\0")
+        data = composed(text).encode()
+    if holds(data, b"\r"):
+        data = data[:].replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if holds(data, b"\0"):
+        data = _without_padding(data[:].decode(), source.name).encode()
+    return re.sub(rb"(?m)^```\w* *$", b"", data) if holds(data, b"`") else data
+
+
+def holds(data: Utf8, characters: bytes) -> bool:
+    return any(data.find(bytes([character]), 0) >= 0 for character in characters)
+
+
+def opening(data: Utf8) -> str:
+    """Enough of a text to tell its format."""
+    return data[:100_000].decode(errors="ignore")  # the last character may be cut
 
 
 def composed(text: str) -> str:
@@ -46,18 +60,13 @@ def composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _plain_utf8(source: Source) -> str:
-    """The text of a large file, decoded in place; "" if that is not all there is to it."""
-    if isinstance(source.content, bytes) or source.size < _LARGE or b"\0" in source.head():
-        return ""
+def _mapped(source: Source) -> mmap.mmap | None:
+    if isinstance(source.content, bytes) or source.size < _LARGE:
+        return None
     require_memory(2 * source.size, f"reading {source.name}")
-    with (
-        suppress(ValueError, OSError),
-        source.open() as file,
-        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped,
-    ):
-        return str(mapped, "utf-8")
-    return ""
+    with suppress(ValueError, OSError), source.open() as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return None
 
 
 def _decode(data: bytes, name: str, encoding: str | None) -> str:

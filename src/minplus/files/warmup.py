@@ -9,7 +9,16 @@ def _node_names() -> object:
     from minplus.files.arrow import strings
     from minplus.files.graphs.name_table import number_names
 
-    return number_names(pa.chunked_array([strings(["a"])]))
+    return number_names(pa.table([strings(["a", "b"]).cast(pa.string())] * 2, ["u", "v"]))
 
 
-WARMUPS: dict[str, Callable[[], object]] = {"names of nodes": _node_names}
+def _arcs() -> object:
+    import numpy as np
+
+    from minplus.graph.counting_sort import sort_by_tail
+
+    tails = np.zeros(2, np.int32)
+    return sort_by_tail(tails, 1, [tails, np.zeros(2)])
+
+
+WARMUPS: dict[str, Callable[[], object]] = {"names of nodes": _node_names, "sorting arcs": _arcs}

@@ -14,7 +14,7 @@ from minplus.runtime.memory import require_memory
 
 _MOST_NODES = 2**31 - 1
 _TILE = 128
-_MANY_ARCS = 2**20  # from here on, a sort in linear time repays importing SciPy
+_MANY_ARCS = 2**20  # from here on, a sort in linear time repays loading a kernel
 
 Attributes = Mapping[Any, np.ndarray]
 
@@ -31,22 +31,19 @@ def _offsets(tails: np.ndarray, size: int) -> np.ndarray:
     return offsets
 
 
-def _grouped(tails: np.ndarray, weights: np.ndarray, size: int) -> tuple[np.ndarray, ...]:
-    """The offsets of each tail's arcs, their stable order by tail, and the weights in it."""
-    count = len(tails)
-    if count < _MANY_ARCS:
-        if size <= 2**16:  # NumPy sorts 16-bit keys in linear time
-            order = np.argsort(tails.astype(np.uint16), kind="stable")
-        else:  # sorting values is several times faster than a stable sort of positions
-            order = np.sort(tails.astype(np.int64) * _MANY_ARCS + np.arange(count)) % _MANY_ARCS
-        return _offsets(tails, size), order, weights[order]
-    from scipy.sparse import csr_array
+def _grouped(
+    tails: np.ndarray, size: int, columns: list[np.ndarray]
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The offsets of each tail's arcs, and the columns in their stable order by tail."""
+    if len(tails) >= _MANY_ARCS:
+        from minplus.graph.counting_sort import sort_by_tail
 
-    # Transposing a matrix with a row for each arc is a counting sort.
-    index = np.int32 if count < 2**31 else np.int64
-    entries = weights, tails.astype(index, copy=False), np.arange(count + 1, dtype=index)
-    by_tail = csr_array(entries, shape=(count, size)).tocsc()
-    return by_tail.indptr.astype(np.int64), by_tail.indices, by_tail.data
+        return sort_by_tail(tails, size, columns)
+    if size <= 2**16:  # NumPy sorts 16-bit keys in linear time
+        order = np.argsort(tails.astype(np.uint16), kind="stable")
+    else:  # sorting values is several times faster than a stable sort of positions
+        order = np.sort(tails.astype(np.int64) * _MANY_ARCS + np.arange(len(tails))) % _MANY_ARCS
+    return _offsets(tails, size), [column[order] for column in columns]
 
 
 class Arcs:
@@ -90,13 +87,10 @@ class Arcs:
         if (tails[1:] >= tails[:-1]).all():
             copies = heads.astype(np.int32), weights.copy(), _each(attributes, np.copy)
             return cls(_offsets(tails, size), *copies)
-        offsets, order, weights = _grouped(tails, weights, size)
-        return cls(
-            offsets,
-            heads.astype(np.int32, copy=False)[order],
-            weights,
-            _each(attributes, lambda values: values[order]),
-        )
+        named = attributes or {}
+        columns = [heads.astype(np.int32, copy=False), weights, *named.values()]
+        offsets, (heads, weights, *rest) = _grouped(tails, size, columns)
+        return cls(offsets, heads, weights, dict(zip(named, rest, strict=True)))
 
     @classmethod
     def from_matrix(cls, matrix: np.ndarray) -> Arcs:

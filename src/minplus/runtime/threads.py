@@ -6,7 +6,7 @@ import itertools
 import math
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -127,3 +127,14 @@ def run_tasks(
     for error in errors:
         if error is not None:
             raise error
+
+
+def in_threads(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    """`work` of each item, on the default number of threads."""
+    results: list[Any] = [None] * len(items)
+
+    def task(index: int, worker: int) -> None:
+        results[index] = work(items[index])
+
+    run_tasks(task, len(items), thread_count(None))
+    return results

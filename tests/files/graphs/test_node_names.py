@@ -1,6 +1,8 @@
 import random
 
+import pyarrow as pa
 import pytest
+from pyarrow.parquet import write_table
 
 from minplus.files import read_graph
 from minplus.files.graphs import name_table, node_names
@@ -20,6 +22,7 @@ def integers(rng):
 def test_nodes_are_numbered_as_a_dictionary_would(write, monkeypatch, make, few_rows):
     monkeypatch.setattr(node_names, "_FEW_ROWS", few_rows)
     monkeypatch.setattr(name_table, "_BATCH", 16)
+    monkeypatch.setattr(name_table, "_WAVE", 3)
     monkeypatch.setattr(fields, "_FIRST_BLOCK", 100)
     monkeypatch.setattr(fields, "_BLOCK", 500)
     rng = random.Random(0)
@@ -39,6 +42,21 @@ def test_nodes_are_numbered_as_a_dictionary_would(write, monkeypatch, make, few_
 
 def test_long_names_with_one_hash_stay_apart(write, monkeypatch):
     monkeypatch.setattr(node_names, "_FEW_ROWS", 0)
-    monkeypatch.setattr(name_table, "_find_keys", lambda offsets, text, keys: keys.fill(2**63))
+    monkeypatch.setattr(name_table, "_find_keys", lambda offsets, words, keys: keys.fill(5) or 9)
     graph = read_graph(write("Rotterdam,Amsterdam,1\nAmsterdam,Amsterdam Zuid,2\n"))
     assert graph.labels == ("Rotterdam", "Amsterdam", "Amsterdam Zuid")
+
+
+@pytest.mark.parametrize("length", [1, 7, 8, 9, 16, 17, 30])
+def test_the_table_itself_tells_names_apart_by_every_byte(length):
+    names = ["a" * length, "a" * (length + 1), "a" * length + "\0"]
+    names += ["a" * place + "b" + "a" * (length - place - 1) for place in range(length)]
+    codes, found = name_table.number_names(pa.table({"u": names, "v": names[::-1]}))
+    assert sorted(found.to_pylist()) == sorted(names)
+    assert found.take(codes[:, 1].copy()).to_pylist() == names[::-1]
+
+
+def test_the_table_numbers_typed_columns_as_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(node_names, "_FEW_ROWS", 0)
+    write_table(pa.table({"from": [30, 4], "to": ["4", "x"]}), tmp_path / "t.parquet")
+    assert read_graph(tmp_path / "t.parquet").labels == ("30", "4", "x")

@@ -5,11 +5,12 @@ import numpy as np
 import openpyxl
 import pytest
 
+from minplus.files.arrow import to_arrow
 from minplus.files.output.atomic import TABLE_SUFFIXES, whole_file
-from minplus.files.output.columns import Coded
-from minplus.files.output.writers import write_blocks, write_matrix, write_table
+from minplus.files.output.writers import write_matrix, write_table
 from minplus.files.rasters.read import read_matrix
 from minplus.files.tables.columns import read_table
+from tests.files.tables.picking import numbers, texts
 
 LABELS = [
     *("=1+1", "+x", "-x", "@x", "'=x", "''-x", "'tis", "-5", "'-5", "007", "NAN", "inf", "# 1"),
@@ -40,10 +41,10 @@ def test_large_and_absent_integers_read_back_exactly(tmp_path, suffix):
 @pytest.mark.parametrize("suffix", TABLE_SUFFIXES)
 def test_tables_read_back_unchanged(tmp_path, suffix):
     counts = np.ma.masked_equal(np.arange(len(LABELS)), 2)
-    write_table(tmp_path / f"t{suffix}", ["=label", "count"], [LABELS, counts])
+    write_table(tmp_path / f"t{suffix}", ["=label", "count"], [[LABELS, counts]])
     table = read_table(tmp_path / f"t{suffix}", columns=["count"])
-    assert list(table.text("=label")) == LABELS
-    assert table.numbers("count", missing=[""]).tolist() == counts.tolist()
+    assert texts(table, "=label") == LABELS
+    assert numbers(table, "count", missing=[""]).tolist() == counts.tolist()
 
 
 def test_a_few_rows_and_columns_keep_awkward_labels(tmp_path):
@@ -79,7 +80,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(write, tmp_path):
         file.write(b"half")
         raise KeyboardInterrupt
     with pytest.raises(ValueError, match="xlsx cannot hold"):
-        write_table(tmp_path / "t.xlsx", ["label"], [["\x1b[31m"]])
+        write_table(tmp_path / "t.xlsx", ["label"], [[["\x1b[31m"]]])
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 
@@ -99,10 +100,10 @@ def test_numbers_are_spelled_briefly_and_exactly(capsys):
 
 @pytest.mark.parametrize("suffix", TABLE_SUFFIXES)
 def test_blocks_of_coded_labels_form_one_table(tmp_path, monkeypatch, suffix):
-    monkeypatch.setattr("minplus.files.output.writers._CHUNK_CELLS", 2)
+    monkeypatch.setattr("minplus.files.output.writers._PIECE", 2)
     codes = [np.ma.masked_equal(block, -1) for block in ([0, 14, -1], [9])]
-    blocks = ([Coded(LABELS, block), block.data / 2] for block in codes)
-    write_blocks(tmp_path / f"t{suffix}", ["label", "half"], blocks)
+    blocks = ([to_arrow(LABELS).take(to_arrow(block)), block.data / 2] for block in codes)
+    write_table(tmp_path / f"t{suffix}", ["label", "half"], blocks)
     table = read_table(tmp_path / f"t{suffix}")
-    assert list(table.text("label")) == ["=1+1", "a;=b", "", "007"]
-    assert table.numbers("half").tolist() == [0, 7, -0.5, 4.5]
+    assert texts(table, "label") == ["=1+1", "a;=b", "", "007"]
+    assert numbers(table, "half").tolist() == [0, 7, -0.5, 4.5]

@@ -30,21 +30,21 @@ def test_blocks_give_the_fields_and_lines_that_were_written(seed, quoting):
         lines.append(file.getvalue().count("\n") + 1)
         rows.append(rng.choices(PLAIN * 20 + AWKWARD, k=rng.choice([3] * 20 + [2, 4])))
         csv.writer(file, lineterminator="\n", quoting=quoting).writerow(rows[-1])
-    cells = fields.split_fields(file.getvalue(), "t.csv", DETECT, ",")
+    cells = fields.split_fields(file.getvalue().encode(), "t.csv", DETECT, ",")
     found = [list(row[:width]) for row, width in zip(cells.text, cells.widths, strict=True)]
     assert found == [list(map(str.strip, row)) for row in rows]
     assert cells.lines.tolist() == lines
 
 
 def test_runs_of_blanks_are_one_delimiter():
-    cells = fields.split_fields(" 1 \t2  \n\t\n3 4\n" * 20, "t.txt", DETECT, " ")
+    cells = fields.split_fields(b" 1 \t2  \n\t\n3 4\n" * 20, "t.txt", DETECT, " ")
     assert cells.text.tolist() == [["1", "2"], ["3", "4"]] * 20
     assert cells.lines[-2:].tolist() == [58, 60]
 
 
 def column(*texts):
     return parse_numbers(
-        fields.split_fields("\n".join(texts), "t", DETECT, "\t"), absent=float("inf")
+        fields.split_fields("\n".join(texts).encode(), "t", DETECT, "\t"), absent=float("inf")
     )
 
 

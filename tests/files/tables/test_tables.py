@@ -9,6 +9,7 @@ from minplus.files import FileFormatError, FileNote
 from minplus.files.options import ReadOptions
 from minplus.files.tables.columns import read_lines, read_table
 from tests.files.saved_forms import FORMS, workbook
+from tests.files.tables.picking import dates, numbers, texts
 
 CLEAN = "day,town,rain\n2024-01-02,Zürich,1.5\n2024-03-15,007,0\n2024-02-03,NAN,-12\n"
 
@@ -18,12 +19,23 @@ def column(write, *cells, delimiter="\t", **options):
     return read_table(write(text), ReadOptions(**options), columns=["value"])
 
 
+@pytest.mark.parametrize("mapped", [False, True])
 @pytest.mark.parametrize("form", FORMS)
-def test_every_saved_form_reads_like_the_clean_one(write, form):
+def test_every_saved_form_reads_like_the_clean_one(write, monkeypatch, form, mapped):
+    monkeypatch.setattr("minplus.files.text._LARGE", 0 if mapped else 1 << 20)
     table = read_table(write(FORMS[form](CLEAN)), columns=["Town ", "RAIN"])
-    assert list(table.text("town")) == ["Zürich", "007", "NAN"]
-    assert table.numbers("rain").tolist() == [1.5, 0, -12]
-    assert str(table.dates("day")[1].astype("datetime64[D]")) == "2024-03-15"
+    assert texts(table, "town") == ["Zürich", "007", "NAN"]
+    assert numbers(table, "rain").tolist() == [1.5, 0, -12]
+    assert str(dates(table, "day")[1].astype("datetime64[D]")) == "2024-03-15"
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_mapped_file_in_plain_ascii_reads_like_a_small_one(write, monkeypatch, form):
+    path, options = write(FORMS[form](CLEAN.replace("ü", "u"))), ReadOptions(skip_lines="99")
+    expected = read_table(path, columns=["rain"]).text.tolist()
+    monkeypatch.setattr("minplus.files.text._LARGE", 0)
+    assert read_table(path, columns=["rain"]).text.tolist() == expected
+    assert read_table(path, options, columns=["rain"]).text.tolist() == expected
 
 
 def test_parquet_keeps_text_numbers_and_times(tmp_path):
@@ -31,9 +43,9 @@ def test_parquet_keeps_text_numbers_and_times(tmp_path):
     frame = pd.DataFrame({"id": ["007", None], "n": [2**62 + 1, 3], "at": times, "tags": [[1], []]})
     frame.to_parquet(tmp_path / "t.parquet")
     table = read_table(tmp_path / "t.parquet")
-    assert list(table.text("id")) == ["007", ""]
-    assert table.numbers("n").tolist() == [2**62 + 1, 3]
-    assert table.dates("at").astype("datetime64[m]").astype(str).tolist() == [
+    assert texts(table, "id") == ["007", ""]
+    assert numbers(table, "n").tolist() == [2**62 + 1, 3]
+    assert dates(table, "at").astype("datetime64[m]").astype(str).tolist() == [
         "2024-01-02T09:00",
         "NaT",
     ]
@@ -41,7 +53,7 @@ def test_parquet_keeps_text_numbers_and_times(tmp_path):
 
 def test_xlsx_dates_and_formulas_without_a_saved_value(write):
     path = write(workbook([["day", "n"], [datetime.datetime(2024, 2, 1), 3]]))
-    assert list(read_table(path).text("day")) == ["2024-02-01"]
+    assert texts(read_table(path), "day") == ["2024-02-01"]
     with pytest.raises(FileFormatError, match="line 2: the formula in column 2 has no saved"):
         read_table(write(workbook([["day", "n"], ["x", "=1+1"]])))
     with pytest.raises(FileFormatError, match="no sheet is called 'Other'"):
@@ -55,7 +67,7 @@ def test_other_code_pages_need_their_name(write, word, encoding):
     path = write(f"town,n\n{word},1\n".encode(encoding))
     with pytest.raises(FileFormatError, match=r"line 2: .*--encoding"):
         read_table(path)
-    assert read_table(path, ReadOptions(encoding=encoding)).text("town")[0] == word
+    assert texts(read_table(path, ReadOptions(encoding=encoding)), "town")[0] == word
 
 
 def test_cp1252_is_announced_and_never_mixed_with_utf8(write):
@@ -80,7 +92,7 @@ def test_cp1252_is_announced_and_never_mixed_with_utf8(write):
     ],
 )
 def test_number_spellings(write, cells, expected):
-    assert column(write, *cells).numbers("value").tolist() == expected
+    assert numbers(column(write, *cells), "value").tolist() == expected
 
 
 @pytest.mark.parametrize(
@@ -98,14 +110,25 @@ def test_number_spellings(write, cells, expected):
 )
 def test_bad_or_ambiguous_numbers(write, cells, message):
     with pytest.raises(FileFormatError, match=message):
-        column(write, *cells).numbers("value")
+        numbers(column(write, *cells), "value")
+
+
+def test_a_word_for_a_gap_leaves_integers_whole(write):
+    found = numbers(column(write, "None", "9007199254740993", "1"), "value", missing=["none"])
+    assert found.tolist() == [None, 9007199254740993, 1]
+
+
+@pytest.mark.parametrize("word", ["now", "today"])
+def test_a_date_pattern_never_reads_the_clock(write, word):
+    with pytest.raises(FileFormatError, match=f"'{word}' is not a date"):
+        dates(column(write, "01/02/2024", word), "value", "%d/%m/%Y")
 
 
 def test_the_decimal_option_settles_thousands(write):
-    assert column(write, "1,234", decimal=",").numbers("value")[0] == 1.234
-    assert column(write, "1,234", decimal=".").numbers("value")[0] == 1234
+    assert numbers(column(write, "1,234", decimal=","), "value")[0] == 1.234
+    assert numbers(column(write, "1,234", decimal="."), "value")[0] == 1234
     with pytest.raises(FileFormatError, match="--decimal"):
-        column(write, "1.234", delimiter=";").numbers("value")
+        numbers(column(write, "1.234", delimiter=";"), "value")
 
 
 @pytest.mark.parametrize(
@@ -129,9 +152,9 @@ def test_the_decimal_option_settles_thousands(write):
     ],
 )
 def test_date_spellings(write, cell, date_format, expected):
-    dates = column(write, cell, "NA").dates("value", date_format)
-    assert dates[0] == np.datetime64(expected)
-    assert np.isnat(dates[1])
+    found = dates(column(write, cell, "NA"), "value", date_format)
+    assert found[0] == np.datetime64(expected)
+    assert np.isnat(found[1])
 
 
 @pytest.mark.parametrize(
@@ -149,7 +172,7 @@ def test_date_spellings(write, cell, date_format, expected):
 )
 def test_bad_or_ambiguous_dates(write, cells, message):
     with pytest.raises(FileFormatError, match=message):
-        column(write, *cells).dates("value")
+        dates(column(write, *cells), "value")
 
 
 @pytest.mark.parametrize(
@@ -177,24 +200,24 @@ def test_malformed_tables(write, content, message):
 
 def test_skip_lines_drops_or_keeps_a_total(write):
     path = write("Report\na,b\nx,1\ny,2\nTotal,3\n")
-    assert list(read_table(path, ReadOptions(skip_lines="5")).text("a")) == ["x", "y"]
-    assert read_table(path, ReadOptions(skip_lines="1,none")).text("a")[-1] == "Total"
+    assert texts(read_table(path, ReadOptions(skip_lines="5")), "a") == ["x", "y"]
+    assert texts(read_table(path, ReadOptions(skip_lines="1,none")), "a")[-1] == "Total"
 
 
 def test_lines_count_breaks_inside_quotes(write):
     table = read_table(write('a,b\n"two\nlines",1\n\nx,oops\n'))
-    assert table.text("a")[0] == "two\nlines"
+    assert texts(table, "a")[0] == "two\nlines"
     with pytest.raises(FileFormatError, match="line 5, column 2"):
-        table.numbers("b")
+        numbers(table, "b")
 
 
 def test_choosing_columns(write):
     table = read_table(write("a,A,b,b\n1,2,3,4\n"))
-    assert [table.text(name)[0] for name in ("a", "A", 3, "4")] == ["1", "2", "3", "4"]
+    assert [texts(table, name)[0] for name in ("a", "A", 3, "4")] == ["1", "2", "3", "4"]
     with pytest.raises(FileFormatError, match="columns 3 and 4"):
-        table.text("b")
+        texts(table, "b")
     with pytest.raises(FileFormatError, match="no column 'c'; the columns are 'a', 'A'"):
-        table.text("c")
+        texts(table, "c")
 
 
 def test_a_sheet_of_remarks_is_passed_over(tmp_path):
@@ -202,11 +225,11 @@ def test_a_sheet_of_remarks_is_passed_over(tmp_path):
         pd.DataFrame({"About": ["Made by hand"]}).to_excel(book, sheet_name="About", index=False)
         pd.DataFrame({"n": [3]}).to_excel(book, sheet_name="Data", index=False)
     with pytest.warns(FileNote, match="read sheet 'Data'"):
-        assert read_table(tmp_path / "t.xlsx").names == ["n"]
-    assert read_table(tmp_path / "t.xlsx", ReadOptions(sheet="about")).names == ["About"]
+        assert read_table(tmp_path / "t.xlsx").titles == ["n"]
+    assert read_table(tmp_path / "t.xlsx", ReadOptions(sheet="about")).titles == ["About"]
 
 
 def test_a_lone_column_keeps_its_blanks_and_commas(write):
     path = write("name\nSmith, Ann\nJones, Bo\n")
-    assert list(read_table(path, columns=["name"]).text("name")) == ["Smith, Ann", "Jones, Bo"]
-    assert list(read_lines(write("# a, b\n\n007 \n")).text(1)) == ["# a, b", "007"]
+    assert texts(read_table(path, columns=["name"]), "name") == ["Smith, Ann", "Jones, Bo"]
+    assert texts(read_lines(write("# a, b\n\n007 \n")), 1) == ["# a, b", "007"]

@@ -4,14 +4,17 @@ import datetime
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow.parquet import write_table
 
 from minplus.files import FileFormatError, read_graph
 from minplus.files.options import ReadOptions
-from minplus.files.rasters.read import read_matrix
+from minplus.files.rasters.read import read_matrix, read_raster
 from minplus.files.tables.columns import read_lines, read_table
 from tests.files.graphs.test_graphs import spelled
 from tests.files.saved_forms import workbook
+from tests.files.tables.picking import dates, texts
 
 
 @pytest.fixture
@@ -33,6 +36,16 @@ def test_a_stored_number_ignores_the_decimal_mark_of_text(write, parquet, decima
         assert read_matrix(path, options).values.tolist() == [[1.234, 2.5]]
 
 
+def test_a_huge_stored_number_ignores_it_too(write):
+    assert read_matrix(write(workbook([[1.234e20, "2,5"]]))).values.tolist() == [[1.234e20, 2.5]]
+
+
+def test_a_gap_does_not_widen_float32(tmp_path):
+    write_table(pa.table({"a": pa.array([0.1, np.nan], pa.float32())}), tmp_path / "t.parquet")
+    values = read_raster(tmp_path / "t.parquet").values
+    assert (values.dtype, values.tolist()) == (np.float32, [[np.float32(0.1)], [None]])
+
+
 def test_a_stored_number_does_not_settle_what_text_means(write):
     with pytest.raises(FileFormatError, match="--decimal"):
         read_matrix(write(workbook([[2.5, "1,234"]])))
@@ -40,7 +53,7 @@ def test_a_stored_number_does_not_settle_what_text_means(write):
 
 def test_a_stored_date_ignores_the_format_of_text(write):
     table = read_table(write(workbook([["day"], [datetime.datetime(2024, 2, 1)], ["03|04|2024"]])))
-    assert table.dates("day", "%d|%m|%Y").astype("M8[D]").astype(str).tolist() == [
+    assert dates(table, "day", "%d|%m|%Y").astype("M8[D]").astype(str).tolist() == [
         "2024-02-01",
         "2024-04-03",
     ]
@@ -86,4 +99,4 @@ def test_an_index_in_the_metadata_labels_the_rows(parquet):
 
 
 def test_a_sliced_frame_keeps_its_column_numbers_and_null_rows(parquet):
-    assert list(read_lines(parquet({"word": ["a", None]}, range(5, 7))).text(1)) == ["a", ""]
+    assert texts(read_lines(parquet({"word": ["a", None]}, range(5, 7))), 1) == ["a", ""]

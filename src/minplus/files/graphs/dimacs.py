@@ -27,7 +27,7 @@ def read_dimacs(text: str, name: str, options: ReadOptions) -> Edges:
         found = quoted(" ".join(problem))
         raise fault(name, f"expected the problem line {_PROBLEM_LINE}, found {found}", line)
     size = declared_count(problem[2], "the number of nodes", name, line)
-    labels, arcs = numbered_nodes(size, name, line), cells.take_rows(slice(1, None))
+    labels, arcs = numbered_nodes(size, name, line), cells[1:]
     if (other := ~matches(arcs.table[0], "^a$")).any():
         found = quoted(" ".join(arcs.row(int(other.argmax()))).strip())
         raise fault(name, f"expected 'a FROM TO WEIGHT', found {found}", int(arcs.lines[other][0]))

@@ -7,8 +7,8 @@ import numpy as np
 
 from minplus.files.arrow import distinct
 from minplus.files.errors import listed, note, quoted
-from minplus.files.tables.cells import MISSING_WORDS, name_key
-from minplus.files.tables.columns import Table
+from minplus.files.tables.cells import MISSING_WORDS, Cells, name_key
+from minplus.files.tables.numbers import parse_numbers
 from minplus.files.tables.roles import name_words
 
 IGNORING = "--ignore-direction reads each row as one edge"
@@ -61,15 +61,15 @@ _REVERSE_WORDS = ("reverse", "backward", "rev", "back", "r")  # the last three o
 class Direction:
     """The columns of a table that tell how its edges run."""
 
-    table: Table
+    table: Cells
     codes: list[int]  # those that plainly speak of direction
     partners: dict[int, int]  # for a measure, the column that holds it for the way back
 
     @classmethod
-    def of(cls, table: Table) -> "Direction":
-        keys = list(map(name_key, table.names))
+    def of(cls, table: Cells) -> "Direction":
+        keys = list(map(name_key, table.titles))
         codes = [i for i in range(len(keys)) if _tells_direction(table, i)]
-        places = {tuple(name_words(name)): i for i, name in enumerate(table.names)}
+        places = {tuple(name_words(name)): i for i, name in enumerate(table.titles)}
         partners = {}
         for words, column in places.items():
             turned = [tuple(_FORWARD_WORDS.get(word, word) for word in words)]
@@ -89,7 +89,7 @@ class Direction:
         self, weight: int | None, tails: np.ndarray, heads: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray] | None:
         """The rows that run forwards, and backwards; None if all just run forwards."""
-        table, name, names = self.table, self.table.cells.name, self.table.names
+        table, name, names = self.table, self.table.name, self.table.titles
         costs = [i for i in self.partners if "cost" in name_words(names[i])]
         paired = weight if weight in self.partners else next(iter(costs), None)
         ways = np.full(len(table), _FORWARD if paired is None else _BOTH, np.int8)
@@ -102,12 +102,12 @@ class Direction:
                     told.append(names[column])
         if paired is not None:
             for column, way in ((paired, _FORWARD), (self.partners[paired], _BACKWARD)):
-                numbers = table.numbers(column + 1, missing=MISSING_WORDS)
+                numbers = parse_numbers(table.pick(column + 1), missing=MISSING_WORDS)[:, 0]
                 # pgRouting closes a way by a negative cost.
                 ways[np.ma.filled((numbers < 0) & (paired in costs), True)] &= ~way
             told.append(names[self.partners[paired]])
         elif weight is not None and name_key(names[weight] if names else "") == "cost":
-            lowest = np.ma.filled(table.numbers(weight + 1, missing=MISSING_WORDS), 0)
+            lowest = parse_numbers(table.pick(weight + 1), missing=MISSING_WORDS).data
             if set(lowest[lowest < 0]) == {-1}:
                 note(
                     name,
@@ -126,11 +126,11 @@ class Direction:
 
     def _ways(self, column: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray | None:
         """How each row runs by this column; None, with a note, if its convention is unknown."""
-        table, title = self.table, self.table.names[column]
-        keys = list(map(name_key, table.names))
+        table, title = self.table, self.table.titles[column]
+        keys = list(map(name_key, table.titles))
         if keys[column] == "reversed" and "oneway" in keys:
             return None  # OSMnx: against the way as it was drawn, which makes no difference
-        codes, found = distinct(table.cells.take_columns([column]).flat())
+        codes, found = distinct(table.take_columns([column]).flat())
         words = [_word(text or "") for text in found.to_pylist()]
         conventions = next(
             (c for names, c in _CONVENTIONS if re.fullmatch(names, keys[column].replace("-", ""))),
@@ -143,7 +143,7 @@ class Direction:
             meaning = None
         if meaning is None:
             note(
-                table.cells.name,
+                table.name,
                 f"column {quoted(title)} ({listed(words)}) seems to tell how edges run, but is not "
                 "followed; each row is one edge, or runs both ways with --undirected",
             )
@@ -163,14 +163,14 @@ def _word(text: str) -> str:
     return re.sub(r"(?<=[a-z])[\s_-]+(?=[a-z])|(?<=\d)[.,]0+$", "", text.casefold())
 
 
-def _tells_direction(table: Table, column: int) -> bool:
+def _tells_direction(table: Cells, column: int) -> bool:
     """By its name or, like Gephi's Type, by its values."""
-    key = name_key(table.names[column]).replace("-", "")
+    key = name_key(table.titles[column]).replace("-", "")
     if any(re.fullmatch(names, key) for names, _ in _CONVENTIONS) or _SPEAKS_OF_DIRECTION.search(
         key
     ):
         return True
-    words = set(map(_word, table.cells.sample(column)))
+    words = set(map(_word, table.sample(column)))
     return bool(
         words & {"directed", "undirected", "oneway", "twoway", "bidirectional", "<->"}
     ) and ("type" in key or words <= set(_WORDS))

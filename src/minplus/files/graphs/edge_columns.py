@@ -8,7 +8,6 @@ import numpy as np
 from minplus.files.errors import fault, listed, note, quoted
 from minplus.files.graphs.edges import EdgeColumns
 from minplus.files.tables.cells import Cells, looks_numeric, name_key
-from minplus.files.tables.columns import Table
 from minplus.files.tables.roles import COORDINATE, ID, TIME, name_words, role, steps
 
 _END_NAMES = [
@@ -50,13 +49,13 @@ def mostly_numbers(cells: Cells, column: int) -> bool:
 
 
 def choose_columns(
-    table: Table, columns: EdgeColumns, spoken_for: Collection[int]
+    table: Cells, columns: EdgeColumns, spoken_for: Collection[int]
 ) -> tuple[int, int, int | None]:
     """The source, target and weight, with a note on any that no name or flag settles.
 
     The columns in `spoken_for` tell how the edges run.
     """
-    filled, names = np.flatnonzero(table.cells.filled.any(axis=0)), table.names
+    filled, names = np.flatnonzero(table.filled.any(axis=0)), table.titles
     used = [
         i
         for i in range(filled[0], filled[-1] + 1)
@@ -77,28 +76,28 @@ def choose_columns(
         weight, guess = _weight_by_elimination(table, [i for i in used if i not in ends], columns)
         guesses += [guess] if guess else []
     if guesses:
-        note(table.cells.name, "; ".join(guesses))
+        note(table.name, "; ".join(guesses))
     return *ends, weight
 
 
-def _called(table: Table, column: int) -> str:
-    return f"column {quoted(table.names[column]) if table.names else column + 1}"
+def _called(table: Cells, column: int) -> str:
+    return f"column {quoted(table.titles[column]) if table.titles else column + 1}"
 
 
-def _asked_ends(table: Table, columns: EdgeColumns) -> tuple[int, int] | None:
+def _asked_ends(table: Cells, columns: EdgeColumns) -> tuple[int, int] | None:
     if (columns.source is None) != (columns.target is None):
         raise ValueError("give both --source and --target, or neither")
     if columns.source is None or columns.target is None:
         return None
     source, target = table.index(columns.source), table.index(columns.target)
     if source == target:
-        raise fault(table.cells.name, "the source and the target are the same column")
+        raise fault(table.name, "the source and the target are the same column")
     return source, target
 
 
-def _ends_by_position(table: Table, used: list[int], columns: EdgeColumns) -> tuple[int, int]:
+def _ends_by_position(table: Cells, used: list[int], columns: EdgeColumns) -> tuple[int, int]:
     """The first two columns that are neither the weight nor an edge's id, time or coordinate."""
-    cells, keys = table.cells, list(map(name_key, table.names))
+    cells, keys = table, list(map(name_key, table.titles))
     free = [i for i in used if not columns.weight or i != table.index(columns.weight)]
     if len(free) < 2:
         raise fault(cells.name, "an edge list needs two columns of nodes; is --delimiter needed?")
@@ -119,17 +118,17 @@ def _ends_by_position(table: Table, used: list[int], columns: EdgeColumns) -> tu
         or (spare > 0 and not columns.weight)
         or row_numbers
     ):
-        known = listed(table.names) if keys else f"numbered 1 to {table.width}"
+        known = listed(table.titles) if keys else f"numbered 1 to {table.width}"
         cause = f"say which columns hold the nodes with --source and --target; they are {known}"
         raise fault(cells.name, cause)
     return free[0], free[1]
 
 
 def _weight_by_elimination(
-    table: Table, others: list[int], columns: EdgeColumns
+    table: Cells, others: list[int], columns: EdgeColumns
 ) -> tuple[int | None, str]:
     """The only other column of numbers that could be weights, and what to say of it."""
-    cells, names = table.cells, table.names
+    cells, names = table, table.titles
     if not others:
         empty = [i for i, name in enumerate(names) if name and not cells.filled[:, i].any()]
         return (
@@ -157,9 +156,9 @@ def _weight_by_elimination(
     )
 
 
-def _role_beside_ends(table: Table, column: int) -> str | None:
-    if table.names and any(map(_MEASURE.fullmatch, name_words(table.names[column])[-1:])):
+def _role_beside_ends(table: Cells, column: int) -> str | None:
+    if table.titles and any(map(_MEASURE.fullmatch, name_words(table.titles[column])[-1:])):
         return None
-    if column == 0 and len(table) > 2 and set(steps(table.cells, 0)) == {1}:
+    if column == 0 and len(table) > 2 and set(steps(table, 0)) == {1}:
         return ID
-    return role(table.cells, column)
+    return role(table, column)

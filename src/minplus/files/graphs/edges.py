@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from minplus.files.graphs.records import finite_numbers
-from minplus.files.tables.cells import Cells
-from minplus.files.tables.columns import Column, wanted_keys
+from minplus.files.tables.cells import Cells, Column
+from minplus.files.tables.columns import wanted_keys
 from minplus.files.tables.numbers import parse_numbers
 
 
@@ -49,5 +49,5 @@ def edge_attribute(column: Cells, weights: np.ndarray) -> np.ndarray:
     """A finite number for each edge; where `weights` mask a row, its cell is not looked at."""
     present = ~np.ma.getmaskarray(weights)
     values = np.zeros(len(column))
-    values[present] = finite_numbers(column.take_rows(present))[:, 0]
+    values[present] = finite_numbers(column[present])[:, 0]
     return values

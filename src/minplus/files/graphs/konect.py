@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -13,7 +12,7 @@ from minplus.files.graphs.direction import IGNORING
 from minplus.files.graphs.edge_list import read_edge_list
 from minplus.files.graphs.edges import EdgeColumns, Edges
 from minplus.files.options import ReadOptions
-from minplus.files.tables.columns import Table
+from minplus.files.tables.columns import data_rows
 from minplus.files.tables.fields import split_fields
 
 _KONECT_COLUMNS = ("source", "target", "weight", "timestamp")
@@ -29,10 +28,9 @@ def read_konect(text: str, name: str, options: ReadOptions, columns: EdgeColumns
         raise fault(
             name, "its rows add and remove edges over time; --format edges reads them all", 1
         )
-    cells = split_fields(
-        re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:], name, options, options.separator or " "
-    )
-    if len(cells.columns) < 2:
+    rows = re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:]
+    cells = split_fields(rows.encode(), name, options, options.separator or " ")
+    if cells.width < 2:
         raise fault(name, "the file holds no edges")
     if shape == "bip":  # each side counts from 1
         note(name, "the graph is bipartite, so its nodes are called L1, L2, ... and R1, R2, ...")
@@ -51,11 +49,11 @@ def read_konect(text: str, name: str, options: ReadOptions, columns: EdgeColumns
                 names=cells.table.column_names,
             ),
         )
-    cells = Table.from_cells(cells, header=False).cells.take_columns(slice(4))
-    titles = np.array(_KONECT_COLUMNS[: len(cells.columns)], dtype=object)
+    cells = data_rows(cells, header=False).take_columns(slice(4))
+    titles = _KONECT_COLUMNS[: cells.width]
     if len(titles) > 2 and columns.weight is None and kind != "unweighted":
         note(name, f"the weights are taken from column 3, which it calls {kind}; see --unweighted")
-    edges = read_edge_list(Table(replace(cells, titles=titles)), columns)
+    edges = read_edge_list(replace(cells, titles=titles), columns)
     return replace(edges, directed=shape == "asym" or not columns.direction)
 
 

@@ -38,7 +38,7 @@ def read_matrix_market(text: str, name: str) -> Edges:
         raise fault(name, "the size line is missing")
     else:
         line, sizes = int(cells.lines[0]), list(cells.row(0)[: cells.widths[0]])
-        cells = cells.take_rows(slice(1, None))
+        cells = cells[1:]
     size, declared = _sizes(sizes, layout, symmetry, name, line)
     labels = numbered_nodes(size, name, line)
     entries = laid_out(cells, fields)

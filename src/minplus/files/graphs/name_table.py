@@ -1,139 +1,115 @@
-"""Number millions of names by a hash table; Arrow's dictionary_encode takes five times as long."""
+"""Number millions of names by a hash table; Arrow's dictionary_encode is several times slower."""
 
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from minplus.files.arrow import to_arrow
 from minplus.runtime import vector as vec
 from minplus.runtime.arrays import read_only
 from minplus.runtime.jit import inline, kernel
+from minplus.runtime.threads import in_threads
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
-_SHORT = 7  # bytes of a name that fit in its key beside their count
-_AHEAD = 24  # names whose slots are on their way from memory
+_WORD = 8  # bytes; shorter names have keys that differ, and longer ones mere hashes
+_AHEAD = 32  # keys whose slots are on their way from memory
 _BATCH = 1 << 15  # rows
-
-
-class _Table(NamedTuple):
-    """Name i is `text[starts[i] : starts[i + 1]]`. Open addressing over a power of two of slots.
-
-    A slot holds a key and the name's number, or two zeros. A short name is its own key; a long
-    one has a hash with the top bit set, and is compared byte by byte.
-    """
-
-    slots: np.ndarray  # uint64 (slots, 2)
-    starts: np.ndarray  # int64
-    text: np.ndarray  # uint8
+_WAVE = 16  # batches whose keys are held at once
 
 
 @inline
-def _key(text: np.ndarray, start: int, stop: int) -> np.uint64:
-    key = np.uint64(stop - start)
-    if stop - start <= _SHORT:
-        for place in range(start, stop):
-            key = key << np.uint64(8) | np.uint64(text[np.uint64(place)])
-        return key
-    for place in range(start, stop):
-        key = (key << np.uint64(7) | key >> np.uint64(57)) * np.uint64(3) + text[np.uint64(place)]
-    return key | np.uint64(1 << 63)
-
-
-@inline
-def _hash(key: np.uint64) -> np.uint64:
-    return (key ^ key >> np.uint64(29)) * _MIX >> np.uint64(32)
+def _mixed(word: np.uint64) -> np.uint64:
+    """A permutation that keeps 0 and spreads every bit over the lower ones."""
+    word = (word ^ word >> np.uint64(32)) * _MIX
+    word = (word ^ word >> np.uint64(32)) * _MIX
+    return word ^ word >> np.uint64(32)
 
 
 @kernel
-def _find_keys(offsets: np.ndarray, text: np.ndarray, keys: np.ndarray) -> None:
+def _find_keys(offsets: np.ndarray, words: np.ndarray, keys: np.ndarray) -> int:
+    """Write a key other than 0 for each name, and return the greatest length.
+
+    `words` holds the word that starts at each byte of their text.
+    """
+    longest = 0
     for row in range(len(keys)):
-        keys[row] = _key(text, np.int64(offsets[row]), np.int64(offsets[row + 1]))
+        start, length = np.uint64(offsets[row] - offsets[0]), offsets[row + 1] - offsets[row]
+        key, longest = np.uint64(length), max(longest, length)
+        if length < _WORD:
+            keys[row] = _mixed(key | words[start] << np.uint64(8 * (_WORD - length)))
+            continue
+        for done in range(0, length - _WORD, _WORD):
+            key = _mixed(key) ^ words[start + np.uint64(done)]
+        keys[row] = _mixed(_mixed(key) ^ words[start + np.uint64(length - _WORD)]) or _MIX
+    return longest
 
 
 @kernel
 def _number(
-    table: _Table,
-    count: int,
-    offsets: np.ndarray,
-    text: np.ndarray,
-    keys: np.ndarray,
-    codes: np.ndarray,
+    slots: np.ndarray, count: int, keys: np.ndarray, codes: np.ndarray, firsts: np.ndarray
 ) -> int:
-    """Write each name's number, adding new ones after the `count` known; return the new count.
+    """Write each key's number, and where the new ones first are; return how many those are.
 
-    The table must have room for all of them.
+    Open addressing over a power of two of `slots`, each a key and its number or two zeros. They
+    hold `count` keys, and must have room for all the others.
     """
-    slots, starts, known = table
-    last = np.uint64(len(slots) - 1)
+    last, added = np.uint64(len(slots) - 1), 0
     for row in range(len(keys)):
-        key, start, length = keys[row], offsets[row], offsets[row + 1] - offsets[row]
-        vec.prefetch(slots, 2 * np.int64(_hash(keys[min(row + _AHEAD, len(keys) - 1)]) & last))
-        slot = _hash(key) & last
-        while slots[slot, 0]:
-            if slots[slot, 0] == key:
-                same = length <= _SHORT
-                if not same:
-                    first = starts[slots[slot, 1]]
-                    same = starts[np.int64(slots[slot, 1]) + 1] - first == length
-                    for place in range(length if same else 0):
-                        same &= known[np.uint64(first + place)] == text[np.uint64(start + place)]
-                if same:
-                    break
-            slot = slot + np.uint64(1) & last
-        if not slots[slot, 0]:
-            slots[slot, 0], slots[slot, 1] = key, count
-            for place in range(length):
-                known[starts[count] + place] = text[start + place]
-            starts[count + 1] = starts[count] + length
-            count += 1
+        vec.prefetch(slots, 2 * np.int64(vec.item(keys, min(row + _AHEAD, len(keys) - 1)) & last))
+        slot = keys[row] & last
+        while slots[slot, 0] != keys[row]:
+            if slots[slot, 0]:
+                slot = slot + np.uint64(1) & last
+            else:
+                slots[slot, 0], slots[slot, 1], firsts[added] = keys[row], count + added, row
+                added += 1
         codes[row] = slots[slot, 1]
-    return count
+    return added
 
 
-def number_names(names: Any) -> tuple[np.ndarray, Any]:
-    """For chunked text without nulls, what `distinct` gives."""
-    codes = np.empty(len(names), np.int32)
-    table, count = (
-        _Table(np.zeros((1, 2), np.uint64), np.zeros(1, np.int64), np.zeros(0, np.uint8)),
-        0,
-    )
-    done, offset_type = 0, np.int32 if names.type == pa.string() else np.int64
-    for chunk in names.chunks:
-        bounds = np.frombuffer(chunk.buffers()[1] or b"", offset_type)[chunk.offset :][
-            : len(chunk) + 1
-        ]
-        text = np.frombuffer(chunk.buffers()[2] or b"", np.uint8)
-        for start in range(0, len(chunk), _BATCH):
-            offsets = bounds[start : start + _BATCH + 1]
-            rows = len(offsets) - 1
-            table = _with_room(table, count, rows, int(offsets[-1] - offsets[0]))
-            count = _add(table, count, offsets, text, codes[done : done + rows])
-            done += rows
-    buffers = [None, pa.py_buffer(table.starts), pa.py_buffer(table.text[: table.starts[count]])]
-    return codes, pa.Array.from_buffers(pa.large_string(), count, buffers)
+def number_names(table: Any) -> tuple[np.ndarray, Any] | None:
+    """The codes of columns of text without nulls, and the names as they appear, row by row.
+
+    None if two names have the same hash.
+    """
+    codes, batches = np.empty(table.shape, np.int32), list(filter(len, table.to_batches(_BATCH)))
+    parts = np.split(codes, np.cumsum(list(map(len, batches)))[:-1])
+    slots, known, firsts, count = np.zeros((1, 2), np.uint64), [np.empty(0, np.uint64)], [], 0
+    waves = (batches[start : start + _WAVE] for start in range(0, len(batches), _WAVE))
+    keyed, longest = chain.from_iterable(in_threads(_keys_of, wave) for wave in waves), 0
+    for (keys, length), part in zip(keyed, parts, strict=True):
+        places = np.empty(count + len(keys), np.int64)
+        if 2 * len(places) > len(slots):
+            slots = np.zeros((2 << len(places).bit_length(), 2), np.uint64)
+            _number(slots, 0, np.concatenate(known), np.empty(count, np.int32), places)
+        added = _number(slots, count, keys, part.reshape(-1), places)
+        firsts.append(places[:added].copy())
+        known.append(keys[firsts[-1]])
+        count, longest = count + added, max(longest, length)
+
+    def new_names(index: int) -> Any:
+        rows, columns = np.divmod(firsts[index], table.num_columns)
+        cells = pa.concat_arrays(batches[index].columns)
+        return cells.take(to_arrow(columns * len(batches[index]) + rows)).cast(pa.large_string())
+
+    def is_right(index: int) -> bool:
+        pairs = zip(batches[index].columns, parts[index].T, strict=True)
+        return all(names.take(to_arrow(at)).cast(texts.type).equals(texts) for texts, at in pairs)
+
+    names = pa.concat_arrays(in_threads(new_names, np.flatnonzero(list(map(len, firsts))).tolist()))
+    is_sure = longest < _WORD or all(in_threads(is_right, range(len(batches))))
+    return (codes, names) if is_sure else None
 
 
-def _add(
-    table: _Table, count: int, offsets: np.ndarray, text: np.ndarray, codes: np.ndarray
-) -> int:
-    # Keys come first, so that the loop which waits for memory has no branch on their lengths.
-    offsets, text, keys = offsets.astype(np.int64), read_only(text), np.empty(len(codes), np.uint64)
-    _find_keys(offsets, text, keys)
-    return _number(table, count, offsets, text, keys, codes)
-
-
-def _with_room(table: _Table, count: int, names: int, size: int) -> _Table:
-    """The table, or a copy that is at most half full after so many more names and bytes."""
-    used = int(table.starts[count])
-    if used + size > len(table.text):
-        table = table._replace(
-            text=np.append(table.text[:used], np.empty(used + 2 * size, np.uint8))
-        )
-    if 2 * (count + names) <= len(table.slots):
-        return table
-    slots = 1 << (2 * (count + names)).bit_length()
-    larger = _Table(
-        np.zeros((slots, 2), np.uint64), np.zeros(slots, np.int64), np.empty_like(table.text)
-    )
-    _add(larger, 0, table.starts[: count + 1], table.text, np.empty(count, np.int32))
-    return larger
+def _keys_of(batch: Any) -> tuple[np.ndarray, int]:
+    """The keys row by row, and the length of the longest name."""
+    keys, longest = np.empty((len(batch), batch.num_columns), np.uint64), 0
+    for index, column in enumerate(batch.columns):
+        offsets = np.frombuffer(column.buffers()[1], np.int32, len(batch) + 1, 4 * column.offset)
+        text = np.frombuffer(column.buffers()[2], np.uint8)[offsets[0] : offsets[-1]]
+        padded = np.append(text, np.zeros(_WORD, np.uint8))
+        words = np.ndarray(len(text), "<u8", padded, strides=(1,))
+        longest = max(longest, _find_keys(read_only(offsets), words, keys[:, index]))
+    return keys.reshape(-1), longest

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from minplus.files.arrow import distinct, from_numpy, in_threads, matches, strings, to_numpy
+from minplus.files.arrow import as_text, distinct, matches, strings, to_arrow, to_numpy
 from minplus.files.errors import note, quoted
 from minplus.files.tables.cells import Cells
 from minplus.graph.labels import Labels
@@ -22,35 +22,26 @@ def number_nodes(ends: Cells) -> tuple[Labels, np.ndarray, np.ndarray]:
     """
     if not ends.filled.all():
         raise ends.fault_at(~ends.filled, "should name a node")
-    number: Any = _by_arrow
+    numbered = None
     if len(ends) >= _FEW_ROWS:
-        from minplus.files.graphs.name_table import number_names as number
+        from minplus.files.graphs.name_table import number_names
 
-    def numbered(side: int) -> tuple[np.ndarray, Any, np.ndarray]:
-        """A column's codes and names, and the cell, counted row by row, where each first is."""
-        codes, names = number(ends.take_columns([side]).chunked())
-        rows = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(names), dtype=np.int32))
-        return codes, names, 2 * rows + side
-
-    codes, sides, firsts = zip(*in_threads(numbered, [0, 1]), strict=True)
-    order = np.argsort(np.concatenate(firsts), kind="stable")
-    places = np.empty(len(order), np.int32)
-    places[order], names = number(
-        pa.chunked_array([pa.concat_arrays(sides).take(from_numpy(order))])
-    )
+        numbered = number_names(pa.table(list(map(as_text, ends.table.columns)), ["u", "v"]))
+    codes, names = numbered or _by_arrow(ends)
     if matches(names[:1], _INTEGER)[0] and matches(names, _INTEGER).all():
         order = np.argsort(to_numpy(names.cast(pa.int64())), kind="stable")
         ranks = np.empty(len(order), np.int32)
         ranks[order] = np.arange(len(order))
-        names, places = names.take(from_numpy(order)), ranks[places]
+        names, codes = names.take(to_arrow(order)), ranks[codes]
     else:
         _mention_lookalikes(names, ends.name)
-    tails, heads = in_threads(lambda side: places[side * len(sides[0]) :][codes[side]], [0, 1])
-    return Labels.distinct(names), tails, heads
+    return Labels.distinct(names), codes[:, 0], codes[:, 1]
 
 
-def _by_arrow(names: Any) -> tuple[np.ndarray, Any]:
-    return distinct(names.cast(pa.large_string()).combine_chunks())
+def _by_arrow(ends: Cells) -> tuple[np.ndarray, Any]:
+    row_by_row = np.arange(2 * len(ends)).reshape(2, -1).T.ravel()
+    codes, names = distinct(ends.flat().cast(pa.large_string()).take(to_arrow(row_by_row)))
+    return codes.reshape(-1, 2), names
 
 
 def _mention_lookalikes(labels: Any, name: str) -> None:

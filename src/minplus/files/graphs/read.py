@@ -22,9 +22,9 @@ from minplus.files.omx import read_omx
 from minplus.files.options import ReadOptions
 from minplus.files.rasters.npy import array_names, read_npy, read_npz
 from minplus.files.source import PathLike, Source, open_source
-from minplus.files.tables.layout import cells_of_text, read_cells
+from minplus.files.tables.layout import read_cells
 from minplus.files.tables.matrix import Matrix, matrix_of_cells
-from minplus.files.text import read_text
+from minplus.files.text import Utf8, opening, read_utf8
 from minplus.graph import Graph
 from minplus.graph.inputs import as_graph as with_weights
 from minplus.runtime.arrays import check_choice
@@ -144,22 +144,25 @@ def read_network(
     if format is not None:
         check_choice("format", format, GRAPH_FORMATS)
     source = open_source(path)
-    name, kind, text = source.name, source.kind, ""
+    name, kind = source.name, source.kind
+    data: Utf8 = b""
     if kind == "text" or format not in (None, "edges", "matrix"):
-        text = read_text(source, options.encoding)
-        kind = format or text_format(text, source.suffix, name)
+        data = read_utf8(source, options.encoding)
+        kind = format or text_format(opening(data), source.suffix, name)
     if kind in ("image", "tiff", "esri"):
         raise fault(name, "this is an image or a grid, which `minplus paths` does not read")
-    if kind == "konect":
-        return read_konect(text, name, options, columns)
     if kind in ("table", "edges", "matrix", "xlsx", "parquet"):
-        keys, head = set(columns.keys), text[:2000]
-        cells = cells_of_text(text, name, options, keys) if text else read_cells(source, options)
-        del text
+        keys, head = set(columns.keys), opening(data)
+        cells = read_cells(source, options, keys, data)
+        data = b""  # the text and the parser's buffers would add to the peak of memory
+        pa.default_memory_pool().release_unused()
         if format == "edges" or (format is None and not is_matrix(cells, columns)):
             edges = read_edge_list(edge_table(cells, columns), columns)
             return replace(edges, directed=not (columns.direction and is_undirected(head, name)))
         kind = "matrix"
+    text, data = str(data, "utf-8"), b""
+    if kind == "konect":
+        return read_konect(text, name, options, columns)
     has_measures = kind == "tntp" or kind in NETWORKX_FORMATS
     if (
         columns.source

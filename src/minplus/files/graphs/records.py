@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
-from minplus.files.arrow import from_numpy
+from minplus.files.arrow import to_arrow
 from minplus.files.errors import fault, quoted
 from minplus.files.options import ReadOptions
 from minplus.files.tables.cells import Cells, table_of_rows
@@ -42,7 +43,7 @@ def records(
     """The fields of `text`, which starts on `line` of its file."""
     text = text if text.isascii() else re.sub(r"[^\S\n\t]", " ", text)
     return split_fields(
-        text, name, replace(options, decimal=options.decimal or "."), delimiter, line
+        text.encode(), name, replace(options, decimal=options.decimal or "."), delimiter, line
     )
 
 
@@ -54,17 +55,17 @@ def laid_out(cells: Cells, layout: Sequence[str]) -> Cells:
         )
         raise fault(cells.name, cause, int(cells.lines[wrong][0]))
     if len(cells) == 0:
-        cells = Cells.of(cells.name, cells.options, table_of_rows([layout], "")[:0], [], [])
-    return replace(cells.take_columns(slice(len(layout))), titles=np.array(layout, dtype=object))
+        cells = Cells.of(cells.name, cells.options, table_of_rows([layout], "")[:0], [], 0)
+    return replace(cells.take_columns(slice(len(layout))), titles=layout)
 
 
 def streamed(cells: Cells, title: str) -> Cells:
     """All fields as one column, for sections whose line breaks mean nothing."""
     rows, columns = np.nonzero(cells.filled)
-    fields = cells.flat().take(from_numpy(columns * len(cells) + rows))
-    table = cells.table.from_arrays([fields], [title])
-    stream = Cells.of(cells.name, cells.options, table, cells.lines[rows], np.ones(len(rows), int))
-    return replace(stream, titles=np.array([title], dtype=object), columns=np.zeros(1, int))
+    fields = cells.flat().cast(pa.large_string()).take(to_arrow(columns * len(cells) + rows))
+    table = pa.table([fields], [title])
+    stream = Cells.of(cells.name, cells.options, table, cells.lines[rows], 1)
+    return replace(stream, titles=[title], columns=np.zeros(1, int))
 
 
 def node_indices(cells: Cells, count: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from minplus.files.errors import fault, note, quoted
 from minplus.files.graphs.edge_list import edge_header
 from minplus.files.graphs.edges import EdgeColumns
 from minplus.files.tables.cells import Cells, is_word, match_labels
-from minplus.files.tables.layout import skip_titles
+from minplus.files.tables.layout import count_titles
 from minplus.files.tables.matrix import (
     Matrix,
     edge_texts,
@@ -29,12 +29,12 @@ def is_matrix(cells: Cells, columns: EdgeColumns) -> bool:
         return False
     if cells.options.row_labels:
         return True
-    cells = trimmed(skip_titles(cells, quietly=True))
+    cells = trimmed(cells[count_titles(cells) :])
     corner, across, down = edge_texts(cells)
     header = cells.options.header or mostly_words(across)
     labelled = max(mostly_words(down), cells.index_width)
     body = (cells.below_header() if header else cells).take_columns(slice(labelled, None))
-    first_columns = body.take_columns(slice(3)).take_rows(slice(1000))
+    first_columns = body.take_columns(slice(3))[:1000]
     if not corner and same_labels(across, down):
         return True
     if body.filled.size and set(body.table.schema.types) == {pa.bool_()}:

@@ -63,7 +63,7 @@ def read_tntp(text: str, name: str, options: ReadOptions, columns: EdgeColumns) 
     if 0 < zones < len(numbers) and numbers[zones - 1] != zones:
         note(name, f"its nodes do not count from 1, so the lowest {zones} are taken for the zones")
 
-    titles = list(np.asarray(links.titles))
+    titles = list(links.titles)
 
     weight = None if columns.weight is False else _place(columns.weight or "length", titles, name)
     weights = (

@@ -1,89 +1,78 @@
 """Write tables and matrices in the format that the file name asks for, or as CSV to stdout."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from minplus.files.arrow import from_numpy
+from minplus.files.arrow import strings, to_arrow
 from minplus.files.output.atomic import MATRIX_SUFFIXES, TABLE_SUFFIXES, output_format, whole_file
-from minplus.files.output.columns import (
-    Coded,
-    as_arrow,
-    csv_fields,
-    number_fields,
-    text,
-    text_fields,
-)
-from minplus.files.output.delimited import delimiter_of, joined, row_writer
+from minplus.files.output.delimited import write_delimited
 from minplus.files.output.xlsx import check_sheet_size, write_xlsx
 from minplus.runtime.memory import require_memory
 from minplus.runtime.progress import progress_bar
 
-_CHUNK_CELLS = 1 << 16  # spelled at a time, so that the text stays in the cache
+_PIECE = 1 << 16  # cells of a column or matrix that are spelled at a time, to stay in the cache
 
-Block = Sequence[Any]  # a column for each name: a NumPy array, a list or a Coded
-
-
-def write_table(path: Path | None, names: Sequence[str], columns: Block) -> None:
-    """Write named columns of numbers or text. None and masked entries become empty cells."""
-    write_blocks(path, names, [columns])
+Block = Sequence[Any]  # columns, as lists or NumPy or Arrow arrays; the last may be a matrix
 
 
-def write_blocks(path: Path | None, names: Sequence[str], blocks: Iterable[Block]) -> None:
-    """Write a table whose rows come in blocks, holding one block at a time."""
+def write_table(
+    path: Path | None,
+    names: Sequence[str],
+    blocks: Iterable[Block],
+    absent: Any = None,
+    advance: Callable[[int], None] = lambda rows: None,
+) -> None:
+    """Write rows that come in blocks, holding one at a time. Masked entries become empty cells."""
     suffix = ".csv" if path is None else output_format(path, TABLE_SUFFIXES)
+
+    def pieces() -> Iterator[Block]:
+        height = 0
+        for block in chain([[np.array([names], object)]] if names else [], blocks):
+            widths = [column.shape[1] if _is_matrix(column) else 1 for column in block]
+            height, step = height + len(block[0]), max(1, _PIECE // max(1, *widths))
+            if suffix == ".xlsx":
+                check_sheet_size(height, sum(widths))
+            for start in range(0, len(block[0]) if all(widths) else 0, step):
+                yield [column[start : start + step] for column in block]
+                advance(min(step, len(block[0]) - start))
+
     if path is not None and suffix == ".parquet":
-        _write_parquet(path, names, _converted(blocks, as_arrow))
+        _write_parquet(path, names, iter(blocks), absent)
     elif path is not None and suffix == ".xlsx":
-        with whole_file(path) as file:
-            write_xlsx(file, _sheet_rows(names, _converted(blocks, as_arrow)))
+        parts = (zip(*(_cells(column, absent) for column in p), strict=True) for p in pieces())
+        write_xlsx(path, (chain(*row) for rows in parts for row in rows))
     else:
-        chunks = (
-            [column[start : start + _CHUNK_CELLS] for column in block]
-            for block in blocks
-            for start in range(0, len(block[0]), _CHUNK_CELLS)
-        )
-        with row_writer(path, suffix) as write:
-            write([joined(text_fields(names), len(names), delimiter_of(suffix))])
-            for fields in _converted(chunks, csv_fields):
-                write([column.fill_null(text("")) for column in fields])
+        write_delimited(path, suffix, pieces(), absent)
 
 
-def _converted(blocks: Iterable[Block], convert: Any) -> Iterator[list[Any]]:
-    """Each column as an Arrow array; labels that recur from block to block are converted once."""
-    known: dict[int, tuple[Any, Any]] = {}
-    for block in blocks:
-        for place, column in enumerate(block):
-            if isinstance(column, Coded) and known.get(place, [None])[0] is not column.labels:
-                known[place] = column.labels, convert(column.labels)
-        yield [
-            known[place][1].take(from_numpy(c.codes)) if isinstance(c, Coded) else convert(c)
-            for place, c in enumerate(block)
-        ]
+def _is_matrix(column: Any) -> bool:
+    return getattr(column, "ndim", 1) == 2
 
 
-def _write_parquet(path: Path, names: Sequence[str], blocks: Iterator[list[Any]]) -> None:
+def _cells(column: Any, absent: Any) -> list[list[Any]]:
+    if not _is_matrix(column):
+        return [[value] for value in to_arrow(column).to_pylist()]
+    return np.ma.array(plain_array(column, absent), object, mask=np.ma.getmask(column)).tolist()
+
+
+def _write_parquet(path: Path, names: Sequence[str], blocks: Iterator[Block], absent: Any) -> None:
     from pyarrow.parquet import ParquetWriter
 
-    with whole_file(path) as file, ExitStack() as stack:
-        table = pa.table(next(blocks, [pa.nulls(0)] * len(names)), names=list(names))
-        writer = stack.enter_context(ParquetWriter(file, table.schema))
-        writer.write_table(table)
-        for block in blocks:
-            writer.write_table(pa.table(block, names=list(names)))
+    def table(block: Block) -> Any:
+        *others, last = block
+        last = last if absent is None else np.ma.masked_equal(last, absent)
+        columns = [*others, *(last.T if _is_matrix(last) else [last])]
+        return pa.table(list(map(to_arrow, columns)), names=list(names))
 
-
-def _sheet_rows(names: Sequence[str], blocks: Iterable[list[Any]]) -> Iterator[Sequence[Any]]:
-    yield names
-    count = 1
-    for block in blocks:
-        count += len(block[0])
-        check_sheet_size(count, len(names))
-        yield from zip(*(column.to_pylist() for column in block), strict=True)
+    first = table(next(blocks, [pa.nulls(0)] * len(names)))
+    with whole_file(path) as file, ParquetWriter(file, first.schema) as writer:
+        for part in chain([first], map(table, blocks)):
+            writer.write_table(part)
 
 
 def write_matrix(
@@ -113,50 +102,16 @@ def write_matrix(
 
         if np.ma.is_masked(values):
             values, absent = np.ma.filled(values.astype(np.float64), np.nan), np.nan
-        write_omx(
-            path, [title], [[values]], values.shape, row_labels, column_labels, absent=[absent]
-        )
+        labels = row_labels, column_labels
+        write_omx(path, [title], [[values]], values.shape, *labels, absent=[absent])
         return
-    absent = absent if values.dtype.kind == "i" else None  # inf stands for itself
-    stubs = None if row_labels is None else [str(label) for label in row_labels]
-    if column_labels is None and (stubs is not None or suffix == ".parquet"):
+    stubs = [] if row_labels is None else [strings(map(str, row_labels), keep_empty=True)]
+    if column_labels is None and (stubs or suffix == ".parquet"):
         column_labels = [f"column {number + 1}" for number in range(values.shape[1])]
-    corner = [] if stubs is None else [""]
-    head = None if column_labels is None else corner + [str(label) for label in column_labels]
-    if head is not None and suffix == ".parquet":
-        columns = list(values.T if absent is None else np.ma.masked_equal(values, absent).T)
-        write_table(path, head, columns if stubs is None else [stubs, *columns])
-    elif path is not None and suffix == ".xlsx":
-        check_sheet_size(len(values) + bool(head), values.shape[1] + len(corner))
-        with whole_file(path) as file, progress_bar(progress, len(values), "writing") as advance:
-            write_xlsx(file, _matrix_rows(values, head, stubs, absent, advance))
-    else:
-        delimiter, width = delimiter_of(suffix), values.shape[1]
-        labels = [] if stubs is None else [text_fields(stubs)]
-        step = max(1, _CHUNK_CELLS // max(width, 1))
-        with (
-            row_writer(path, suffix) as write,
-            progress_bar(progress, len(values), "writing") as advance,
-        ):
-            if head:
-                write([joined(text_fields(head), len(head), delimiter)])
-            for start in range(0, len(values) if width else 0, step):
-                rows = joined(
-                    number_fields(values[start : start + step].ravel(), absent), width, delimiter
-                )
-                write([*(column[start : start + step] for column in labels), rows])
-                advance(len(rows))
-
-
-def _matrix_rows(
-    values: np.ndarray, head: list[str] | None, stubs: list[str] | None, absent: Any, advance: Any
-) -> Iterator[list[Any]]:
-    if head:
-        yield head
-    for index, row in enumerate(values):
-        cells = np.ma.MaskedArray(plain_array(row, absent), np.ma.getmask(row), object).tolist()
-        yield cells if stubs is None else [stubs[index], *cells]
-        advance(1)
+    names = [] if column_labels is None else [""] * len(stubs) + list(map(str, column_labels))
+    absent = absent if values.dtype.kind == "i" else None  # inf stands for itself
+    with progress_bar(progress, len(values), "writing") as advance:
+        write_table(path, names, [[*stubs, values]], absent, advance)
 
 
 def plain_array(values: np.ndarray, absent: Any = None) -> Any:

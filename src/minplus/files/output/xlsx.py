@@ -1,10 +1,12 @@
 """Write Excel workbooks, through openpyxl."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any, BinaryIO
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
 from minplus.files.errors import quoted
+from minplus.files.output.atomic import whole_file
 from minplus.runtime.extras import import_extra
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_576, 16_384, 32_767
@@ -13,13 +15,11 @@ _EXACT_INTEGERS = 10**15  # a spreadsheet keeps 15 digits
 
 def check_sheet_size(rows: int, columns: int) -> None:
     if rows > _MAX_ROWS or columns > _MAX_COLUMNS:
-        raise ValueError(
-            f"{rows} x {columns} cells do not fit in a sheet of {_MAX_ROWS} x {_MAX_COLUMNS}; "
-            "write CSV instead"
-        )
+        sheet = f"a sheet of {_MAX_ROWS} x {_MAX_COLUMNS}"
+        raise ValueError(f"{rows} x {columns} cells do not fit in {sheet}; write CSV instead")
 
 
-def write_xlsx(file: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
+def write_xlsx(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     """Write `rows` as one sheet. Text is stored as text, whatever it starts with."""
     openpyxl = import_extra("openpyxl", "tables")
     book = openpyxl.Workbook(write_only=True)
@@ -46,4 +46,5 @@ def write_xlsx(file: BinaryIO, rows: Iterable[Sequence[Any]]) -> None:
             page.append([cell(value) for value in row])
     finally:
         page.close()
-    book.save(file)
+    with whole_file(path) as file:
+        book.save(file)

@@ -17,9 +17,9 @@ from minplus.files.rasters.raster import Colour, Raster, in_colour
 from minplus.files.rasters.tiff import read_tiff
 from minplus.files.source import PathLike, open_source
 from minplus.files.tables.cells import MISSING_WORDS
-from minplus.files.tables.layout import cells_of_text, read_cells
+from minplus.files.tables.layout import read_cells
 from minplus.files.tables.matrix import matrix_of_cells
-from minplus.files.text import read_text
+from minplus.files.text import opening, read_utf8
 
 
 def read_raster(
@@ -50,10 +50,9 @@ def read_matrix(
     or for that with a palette's indices left as they are "stored".
     """
     source = open_source(path)
-    name, kind = source.name, source.kind
-    if kind == "text":
-        text = read_text(source, options.encoding)
-        kind = text_format(text, source.suffix, name)
+    data = read_utf8(source, options.encoding) if source.kind == "text" else b""
+    name = source.name
+    kind = text_format(opening(data), source.suffix, name) if source.kind == "text" else source.kind
     if kind in ("npy", "npz"):
         return Raster(read_npy(source) if kind == "npy" else read_npz(source, key))
     if kind == "omx":
@@ -62,12 +61,12 @@ def read_matrix(
         if colour != "grey":
             mention_projection_file(source)
         if kind == "esri":
-            return read_esri(text, name, options)
+            return read_esri(str(data, "utf-8"), name, options)
         stored = read_tiff(source, colour) if kind == "tiff" else read_image(source)
         return in_colour(stored, colour, name)
     if kind == "tsplib":
-        return Raster(read_tsplib(text, name, options))
+        return Raster(read_tsplib(str(data, "utf-8"), name, options))
     if source.kind == "text" and kind != "table":
         raise fault(name, f"this is a graph ({kind}), which only `minplus paths` reads")
-    cells = cells_of_text(text, name, options) if kind == "table" else read_cells(source, options)
+    cells = read_cells(source, options, data=data)
     return Raster(**vars(matrix_of_cells(cells, missing=missing, absent=absent)))

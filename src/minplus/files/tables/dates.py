@@ -8,129 +8,94 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from minplus.files.arrow import distinct, matches, strings, to_numpy
+from minplus.files.arrow import distinct, matches, to_numpy
 from minplus.files.tables.cells import MISSING_WORDS, Cells, looks_numeric
 
-_EPOCHS = {
-    "unix": (10**6, "1970-01-01"),
-    "unix-ms": (10**3, "1970-01-01"),
-    "excel": (86_400 * 10**6, "1899-12-30"),
-}
+# The microseconds in a unit, and when it starts to count.
+_EPOCHS = {"unix": (1e6, "1970"), "unix-ms": (1e3, "1970"), "excel": (86_400e6, "1899-12-30")}
 _ORDERS = ("dmy", "mdy", "ymd")
+_MISSING = f"(?i)^(nat|{'|'.join(map(re.escape, MISSING_WORDS))})$"
 _NUMBERED = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?:,?[ T](.*))?")
 _YEAR_FIRST = re.compile(r"(\d{4})[/.年-] ?(\d{1,2})[/.月-] ?(\d{1,2})日?(?:,?[ T](.*))?")
 _ISO = re.compile(r"\d{4}-\d\d(?:-\d\d(?:[T ].*)?)?|(?:1[6-9]|2[01])\d{6}(?:T.*)?")
 _NAMED_MONTH = re.compile(
-    r"(?=.*(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
-    r"(?:.*(?<![\d:+])\d{4}\b|\d{1,2}[ -][a-z]+[ -]\d\d(?![\d:])).*",
-    re.IGNORECASE,
+    r"(?i)(?=.*(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
+    r"(?:.*(?<![\d:+])\d{4}\b|\d{1,2}[ -][a-z]+[ -]\d\d(?![\d:])).*"
 )
-_ZONED = re.compile(r"\d(?::\d\d|T\d{4,6}).*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$")
+_ZONED = r"\d(?::\d\d|T\d{4,6}).*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)$"
 
 
 def parse_dates(cells: Cells, date_format: str | None = None) -> np.ndarray:
-    """One column as datetime64, with NaT for missing cells and zoned times moved to UTC.
-
-    `date_format` is "dmy", "mdy", "ymd", "unix", "unix-ms", "excel" or a strptime pattern.
-    """
+    """One column as datetime64, with NaT for missing cells and zoned times moved to UTC."""
     if date_format not in (None, *_ORDERS, *_EPOCHS) and "%" not in str(date_format):
-        raise ValueError(
-            f"the date format is one of {', '.join((*_ORDERS, *_EPOCHS))} or a pattern such as "
-            f"%d/%m/%Y, not {date_format!r}"
-        )
-    column = cells.table[0]
-    if pa.types.is_timestamp(column.type):
-        return _from_arrow(column)
-    codes, words = distinct(cells.flat())
-    texts = np.array([word or "" for word in words.to_pylist()], dtype=object)
-    known = np.array([text.lower() not in MISSING_WORDS | {"nat"} for text in texts], dtype=bool)
-    stored = np.zeros(len(texts), dtype=bool)  # a typed date needs no format
-    if cells.typed is not None:
-        stored[codes[cells.typed[:, 0]]] = True
-    stored &= known & matches(words, r"^\d{4}-")
-    every = np.full(len(texts), "NaT", dtype="datetime64[s]")
-    for part, spelling in ((stored, None), (known & ~stored, date_format)):
-        if spelling in _EPOCHS:
-            stamps = _from_epoch(list(texts[part]), cells, *_EPOCHS[spelling])
-        elif spelling is None or spelling in _ORDERS:
-            stamps = _from_spelling(list(texts[part]), cells, spelling)
-        else:
-            stamps = _to_stamps(texts[part], spelling)
-        every = every.astype(np.promote_types(every.dtype, stamps.dtype))
-        every[part] = stamps
-    if (wrong := known & np.isnat(every)).any():
-        cause = "is not a date; --date-format takes a pattern such as %d/%m/%Y"
-        raise cells.fault_at(wrong[codes], cause)
-    return every[codes]
+        known = f"one of {', '.join((*_ORDERS, *_EPOCHS))} or a pattern such as %d/%m/%Y"
+        raise ValueError(f"the date format is {known}, not {date_format!r}")
+    if pa.types.is_timestamp(cells.table[0].type):
+        return np.where(cells.filled[:, 0], _from_arrow(cells.table[0]), np.datetime64("NaT", "s"))
+    stored = cells.typed[:, 0] & matches(cells.flat(), r"^\d{4}-")  # these need no format
+    written = cells.filled[:, 0] & ~stored & ~matches(cells.flat(), _MISSING)
+    parts = _parsed(cells[stored], None), _parsed(cells[written], date_format)
+    dates = np.full(len(cells), "NaT", np.result_type(*parts))
+    dates[stored], dates[written] = parts
+    if (wrong := written & np.isnat(dates)).any():
+        raise cells.fault_at(wrong, "is not a date; --date-format takes a pattern such as %d/%m/%Y")
+    return dates
 
 
 def _from_arrow(stamps: Any) -> np.ndarray:
-    ticks = to_numpy(stamps.cast(pa.int64())).view(f"datetime64[{stamps.type.unit}]")
-    return np.where(to_numpy(stamps.is_valid()), ticks, np.datetime64("NaT", "s"))
+    return to_numpy(stamps.cast(pa.int64())).view(f"datetime64[{stamps.type.unit}]")
 
 
-def _to_stamps(texts: Any, pattern: str) -> np.ndarray:
+def _parsed(cells: Cells, spelling: str | None) -> np.ndarray:
+    """Arrow reads ISO 8601, and pandas anything else once the order of its parts is plain."""
+    for zone in (None, "UTC") if spelling in (None, *_ORDERS) else ():
+        with suppress(pa.ArrowInvalid):
+            return _from_arrow(cells.flat().cast(pa.timestamp("us", zone)))
+    codes, words = distinct(cells.flat())
+    texts = words.to_pylist()
+    if spelling in _EPOCHS:
+        unit, origin = _EPOCHS[spelling]
+        spans = np.array([_microseconds(text, cells, unit, origin) for text in texts], "m8[us]")
+        return np.datetime64(origin, "us") + spans[codes]
+    if spelling in (None, *_ORDERS):
+        if (zoned := matches(words, _ZONED)).any() and not zoned.all():
+            raise cells.fault_at(~zoned[codes], "has no time zone, while other timestamps have one")
+        order = spelling or _day_order(texts, cells)
+        texts, spelling = [_year_first(text, order, cells) for text in texts], "mixed"
     import pandas as pd
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", FutureWarning)  # pandas 2 only warns of an unknown zone
+    texts = ["NaT" if text in ("now", "today") else text for text in texts]  # pandas reads a clock
+    # Of an unknown zone pandas 2 only warns.
+    with warnings.catch_warnings(action="error", category=FutureWarning):
         try:
-            stamps = pd.to_datetime(texts, format=pattern, errors="coerce", utc=True)
+            stamps = pd.to_datetime(texts, format=spelling, errors="coerce", utc=True)
         except FutureWarning as warning:
             raise ValueError(str(warning)) from None
-    return stamps.tz_localize(None).to_numpy(copy=True)
+    return stamps.tz_localize(None).to_numpy()[codes]
 
 
-def _from_epoch(texts: list[str], cells: Cells, microseconds: int, origin: str) -> np.ndarray:
-    ticks = []
-    for text in texts:
-        if not re.fullmatch(r"-?\d{1,18}(?:[.,]\d*)?", text):
-            raise cells.fault_at(text, f"is not a count of time since {origin}")
-        count = float(text.replace(",", ".")) * microseconds
-        if abs(count) > 2.5e17:
-            raise cells.fault_at(text, "lies thousands of years away; check --date-format")
-        # A fraction of a day is too coarse for microseconds.
-        ticks.append(round(round(count, -3 if microseconds > 10**6 else 0)))
-    return np.datetime64(origin, "us") + np.array(ticks, dtype="timedelta64[us]")
-
-
-def _from_spelling(texts: list[str], cells: Cells, order: str | None) -> np.ndarray:
-    for zone in (None, "UTC"):
-        with suppress(pa.ArrowInvalid):  # ISO 8601 throughout
-            return _from_arrow(strings(texts).cast(pa.timestamp("us", zone)))
-    zoned = [_ZONED.search(text) is not None for text in texts]
-    if any(zoned) and not all(zoned):
-        text = texts[zoned.index(False)]
-        raise cells.fault_at(text, "has no time zone, while other timestamps have one")
-    order = order or _day_order(texts, cells)
-    standard = [_year_first(text, order, cells) for text in texts]
-    stamps = _to_stamps(standard, "ISO8601")
-    # What ISO 8601 leaves over, such as month names and AM/PM, goes through the slower parser.
-    rest = np.flatnonzero(np.isnat(stamps))
-    if len(rest):
-        others = _to_stamps([standard[index] for index in rest], "mixed")
-        stamps = stamps.astype(np.promote_types(stamps.dtype, others.dtype))
-        stamps[rest] = others
-    return stamps
+def _microseconds(text: str, cells: Cells, unit: float, origin: str) -> int:
+    if not re.fullmatch(r"-?\d{1,18}(?:[.,]\d*)?", text):
+        raise cells.fault_at(text, f"is not a count of time since {origin}")
+    if abs(count := float(text.replace(",", ".")) * unit) > 2.5e17:
+        raise cells.fault_at(text, "lies thousands of years away; check --date-format")
+    digits = -3 if unit > 1e6 else 0  # a fraction of a day is too coarse for microseconds
+    return round(round(count, digits))
 
 
 def _day_order(texts: list[str], cells: Cells) -> str:
     """Whether day or month comes first, from a date that can be read only one way."""
-    matches = [match for match in map(_NUMBERED.fullmatch, texts) if match]
-    for match in matches:
-        if match[2] == "-" and len(match[4]) == 2:
-            raise cells.fault_at(
-                match[0], "may start with its year; pass --date-format dmy, mdy or ymd"
-            )
-        if int(match[1]) > 12 or match[2] == ".":
+    dates = list(filter(None, map(_NUMBERED.fullmatch, texts)))
+    advice = "pass --date-format dmy or mdy"
+    for date in dates:
+        if date[2] == "-" and len(date[4]) == 2:
+            raise cells.fault_at(date[0], f"may start with its year; {advice}, or ymd")
+        if int(date[1]) > 12 or date[2] == ".":
             return "dmy"
-        if int(match[3]) > 12:
+        if int(date[3]) > 12:
             return "mdy"
-    for match in matches:
-        if int(match[1]) != int(match[3]):
-            raise cells.fault_at(
-                match[0], "may have the day or the month first; pass --date-format dmy or mdy"
-            )
+    if text := next((date[0] for date in dates if int(date[1]) != int(date[3])), None):
+        raise cells.fault_at(text, f"may have the day or the month first; {advice}")
     return "dmy"
 
 
@@ -146,13 +111,10 @@ def _year_first(text: str, order: str, cells: Cells) -> str:
     elif _ISO.fullmatch(text) or _NAMED_MONTH.fullmatch(text):
         return text
     elif looks_numeric(text):
-        raise cells.fault_at(
-            text, "is a number; say what it counts with --date-format excel, unix, unix-ms or %Y"
-        )
+        cause = "is a number; say what it counts with --date-format excel, unix, unix-ms or %Y"
+        raise cells.fault_at(text, cause)
     else:
         return "NaT"
     if month > 12:
-        raise cells.fault_at(
-            text, f"has no month {month}; the order of day and month must not vary"
-        )
+        raise cells.fault_at(text, f"has no month {month}; days and months must keep one order")
     return f"{year:04}-{month:02}-{day:02} {time or ''}".rstrip()

@@ -2,6 +2,7 @@
 
 import datetime
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,69 +17,56 @@ from minplus.runtime.extras import import_extra
 
 def read_xlsx(source: Source, options: ReadOptions) -> Cells:
     """The cells of one sheet, spelled exactly. A formula gives the value that was saved with it."""
-    title, others, rows = _load(source, options.sheet, values=False)
-    formulas = [
-        (i, j) for i, row in enumerate(rows) for j, (_, kind) in enumerate(row) if kind == "f"
-    ]
-    if formulas:
-        rows = _load(source, title, values=True)[2]
-    for i, j in formulas:
-        if rows[i][j] == (None, "n"):
-            cause = f"the formula in column {j + 1} has no saved value; open and save the workbook"
-            raise fault(source.name, cause, i + 1)
-    if others and options.sheet is None:
-        note(source.name, f"read sheet {quoted(title)}; --sheet chooses from {listed(others)}")
-    texts = [[_as_text(value) for value, _ in row] for row in rows]
-    used = [number for number, row in enumerate(texts, 1) if any(row)]
+    load, name = import_extra("openpyxl", "tables").load_workbook, source.name
+    with parsing_as(name, "xlsx workbook"), source.open() as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+        title, rows = _choose(load(file, read_only=True), options.sheet, name)
+        formulas = [c for row in rows for c in row if c.data_type == "f"]
+        if formulas:
+            rows = _rows(load(file, read_only=True, data_only=True)[title])
+    for cell in formulas:
+        if (saved := rows[cell.row - 1][cell.column - 1]).value is None and saved.data_type == "n":
+            cause = f"the formula in column {cell.column} has no saved value"
+            raise fault(name, f"{cause}; open and save the workbook", cell.row)
+    texts = [[_as_text(cell.value) for cell in row] for row in rows]
+    # Cells that only have a style may reach far beyond the table.
+    used = [index for index, row in enumerate(texts) if any(row)] or [0, -1]
     width = max((j + 1 for row in texts for j, text in enumerate(row) if text), default=0)
-    lines = range(used[0], used[-1] + 1) if used else range(0)
-    table = table_of_rows([texts[line - 1][:width] for line in lines], source.name)
-    typed = np.zeros((len(lines), width), dtype=bool)
-    for flags, line in zip(typed, lines, strict=True):
-        flags[: len(rows[line - 1])] = [not isinstance(v, str) for v, _ in rows[line - 1][:width]]
-    return Cells.of(source.name, options, table, lines, [width] * len(lines), typed=typed)
+    kept = range(used[0], used[-1] + 1)
+    typed = np.zeros((len(kept), width), bool)
+    for flags, index in zip(typed, kept, strict=True):
+        flags[: len(rows[index])] = [not isinstance(c.value, str) for c in rows[index][:width]]
+    table = table_of_rows([texts[index][:width] for index in kept], name)
+    return replace(Cells.of(name, options, table, np.array(kept) + 1, width), typed=typed)
 
 
-def _load(
-    source: Source, sheet: str | None, *, values: bool
-) -> tuple[str, list[str], list[list[tuple[Any, str]]]]:
-    """The chosen sheet's title, the other titles, and each cell's value and type."""
-    openpyxl = import_extra("openpyxl", "tables")
-    with parsing_as(source.name, "xlsx workbook"), source.open() as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-        book = openpyxl.load_workbook(file, read_only=True, data_only=values)
-        titles = [page.title for page in book.worksheets]
-        if sheet is None:
-            chosen = [page for page in book.worksheets if page.sheet_state == "visible"]
-        else:
-            chosen = [page for page in book.worksheets if name_key(page.title) == name_key(sheet)]
-        if not chosen:
-            raise fault(source.name, f"no sheet is called {sheet!r}; it has {listed(titles)}")
-        best: tuple[int, str, Any] = -1, "", []
-        for page in chosen:
-            page.reset_dimensions()  # some programs declare a wrong size
-            rows = [[(cell.value, cell.data_type) for cell in row] for row in page.iter_rows()]
-            rank = _table_likeness(rows)
-            if rank > best[0]:
-                best = rank, page.title, rows
-            if rank == 2:
-                break
-        return best[1], [title for title in titles if title != best[1]], best[2]
+def _choose(book: Any, sheet: str | None, name: str) -> tuple[str, list[Any]]:
+    """The named sheet, or else the first with a table rather than remarks or nothing."""
+    titles = [page.title for page in book.worksheets]
+    shown = [title for title in titles if book[title].sheet_state == "visible"]
+    offered = shown if sheet is None else [t for t in titles if name_key(t) == name_key(sheet)]
+    if not offered:
+        raise fault(name, f"no sheet is called {sheet!r}; it has {listed(titles)}")
+    best: tuple[int, str, list[Any]] = -1, "", []
+    for title in offered:
+        rows = _rows(book[title])
+        values = [[cell.value for cell in row if cell.value is not None] for row in rows]
+        is_table = any(row[1:] or not isinstance(row[0], str) for row in values if row)
+        best = max(best, (any(values) + is_table, title, rows), key=lambda found: found[0])
+        if is_table:
+            break
+    if (others := [title for title in titles if title != best[1]]) and sheet is None:
+        note(name, f"read sheet {quoted(best[1])}; --sheet chooses from {listed(others)}")
+    return best[1:]
 
 
-def _table_likeness(rows: list[list[tuple[Any, str]]]) -> int:
-    """0 for an empty sheet, 1 for what may be a page of remarks, and 2 for a table."""
-    values = [[value for value, _ in row if value is not None] for row in rows]
-    if any(len(row) > 1 or (row and not isinstance(row[0], str)) for row in values):
-        return 2
-    return int(any(values))
+def _rows(page: Any) -> list[Any]:
+    page.reset_dimensions()  # some programs declare a wrong size
+    return list(page.iter_rows())
 
 
 def _as_text(value: Any) -> str:
-    if value is None:
-        return ""
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
-    if isinstance(value, bool):
-        return str(value).upper()
-    return composed(str(value).strip())
+    text = "" if value is None else composed(str(value).strip())
+    return text.upper() if isinstance(value, bool) else text
