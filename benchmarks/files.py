@@ -18,6 +18,7 @@ from minplus.files.output.writers import write_matrix
 from minplus.files.rasters.read import read_matrix
 
 EDGES, EDGES_PER_NODE, SIDE = 2_000_000, 10, 2000
+ROUNDS = 11  # the calls are short, and single ones differ by a third
 # For each kind of edge list: its dialect, and the most time allowed as a multiple of pandas'.
 KINDS = {
     "integer labels": ({"sep": ",", "decimal": "."}, 6),
@@ -73,7 +74,7 @@ def edge_lists(folder, count, kinds=KINDS):
                 "pandas": lambda path=whole, dialect=dialect: pd.read_csv(path, **dialect),
             },
             same_edges,
-            rounds=3,
+            rounds=ROUNDS,
         )
         small = race({"ours": lambda path=tenth: read_graph(path)})["ours"]
         command = [sys.executable, "-c", PEAK, tiny, whole]
@@ -95,7 +96,7 @@ def matrices():
 
 
 def compare(title, ours, peer, target, agree):
-    times = race({"ours": ours, "peer": peer}, agree, rounds=3)
+    times = race({"ours": ours, "peer": peer}, agree, rounds=ROUNDS)
     print_row(title, *map(duration, times.values()), ratio(times["ours"] / times["peer"]), target)
 
 

@@ -35,13 +35,14 @@ def read_utf8(source: Source, encoding: str | None = None) -> Utf8:
     if source.kind != "text":
         raise fault(source.name, f"expected text here, but the format is {source.kind}")
     data = _mapped(source) or source.read()
-    if encoding or np.frombuffer(data, np.uint8).max() > 127 or holds(data, b"\0\x1a"):
+    has_nul = holds(data, b"\0")  # as UTF-16 does
+    if encoding or has_nul or data[-1:] == b"\x1a" or np.frombuffer(data, np.uint8).max() > 127:
         # Marks also turn up inside files that were joined; Ctrl-Z ends files from DOS.
         text = _decode(data[:], source.name, encoding).replace("\ufeff", "").rstrip("\x1a\0")
         data = composed(text).encode()
     if holds(data, b"\r"):
         data = data[:].replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if holds(data, b"\0"):
+    if has_nul:
         data = _without_padding(data[:].decode(), source.name).encode()
     return re.sub(rb"(?m)^```\w* *$", b"", data) if holds(data, b"`") else data
 

@@ -9,7 +9,7 @@ def _node_names() -> object:
     from minplus.files.arrow import strings
     from minplus.files.graphs.name_table import number_names
 
-    return number_names(pa.table([strings(["a", "b"]).cast(pa.string())] * 2, ["u", "v"]))
+    return number_names(pa.table([strings(["a", "a long name"]).cast(pa.string())] * 2, ["u", "v"]))
 
 
 def _arcs() -> object:

@@ -40,16 +40,17 @@ def test_nodes_are_numbered_as_a_dictionary_would(write, monkeypatch, make, few_
     assert found == set(rows)
 
 
-def test_long_names_with_one_hash_stay_apart(write, monkeypatch):
+@pytest.mark.parametrize("other", ["Rotterdam", "Amsterdal", "Amsterdam Zuid", "Amsterda"])
+def test_long_names_with_one_hash_stay_apart(write, monkeypatch, other):
     monkeypatch.setattr(node_names, "_FEW_ROWS", 0)
-    monkeypatch.setattr(name_table, "_find_keys", lambda offsets, words, keys: keys.fill(5) or 9)
-    graph = read_graph(write("Rotterdam,Amsterdam,1\nAmsterdam,Amsterdam Zuid,2\n"))
-    assert graph.labels == ("Rotterdam", "Amsterdam", "Amsterdam Zuid")
+    monkeypatch.setattr(name_table, "_find_keys", lambda names, keys: keys.fill(5) or 9)
+    graph = read_graph(write(f"from,to\nAmsterdam,Amsterdam\nAmsterdam,{other}\n"))
+    assert graph.labels == ("Amsterdam", other)
 
 
 @pytest.mark.parametrize("length", [1, 7, 8, 9, 16, 17, 30])
 def test_the_table_itself_tells_names_apart_by_every_byte(length):
-    names = ["a" * length, "a" * (length + 1), "a" * length + "\0"]
+    names = ["", "a" * length, "a" * (length + 1), "a" * length + "\0"]
     names += ["a" * place + "b" + "a" * (length - place - 1) for place in range(length)]
     codes, found = name_table.number_names(pa.table({"u": names, "v": names[::-1]}))
     assert sorted(found.to_pylist()) == sorted(names)

@@ -1,14 +1,13 @@
 """Number millions of names by a hash table; Arrow's dictionary_encode is several times slower."""
 
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from minplus.files.arrow import to_arrow
 from minplus.runtime import vector as vec
-from minplus.runtime.arrays import read_only
 from minplus.runtime.jit import inline, kernel
 from minplus.runtime.threads import in_threads
 
@@ -17,6 +16,29 @@ _WORD = 8  # bytes; shorter names have keys that differ, and longer ones mere ha
 _AHEAD = 32  # keys whose slots are on their way from memory
 _BATCH = 1 << 15  # rows
 _WAVE = 16  # batches whose keys are held at once
+
+
+class _Texts(NamedTuple):
+    """Text i starts at byte `offsets[i]`, and `words[b]` is the word that starts at byte b."""
+
+    offsets: np.ndarray  # int64
+    text: np.ndarray  # uint8
+    words: np.ndarray  # uint64
+
+    @classmethod
+    def of(cls, column: Any) -> "_Texts":
+        kind = np.int32 if column.type == pa.string() else np.int64
+        offsets = np.frombuffer(column.buffers()[1], kind)[column.offset :][: len(column) + 1]
+        text = np.frombuffer(column.buffers()[2], np.uint8)[offsets[0] : offsets[-1]]
+        padded = np.append(text, np.zeros(_WORD, np.uint8))
+        words = np.ndarray(len(padded) - _WORD + 1, "<u8", padded, strides=(1,))
+        return cls(np.subtract(offsets, offsets[0], dtype=np.int64), padded, words)
+
+
+@inline
+def _word(words: np.ndarray, start: int, count: int) -> np.uint64:
+    """From one to eight bytes, at the top of a word."""
+    return words[np.uint64(start)] << np.uint64(8 * (_WORD - min(count, _WORD)))
 
 
 @inline
@@ -28,22 +50,34 @@ def _mixed(word: np.uint64) -> np.uint64:
 
 
 @kernel
-def _find_keys(offsets: np.ndarray, words: np.ndarray, keys: np.ndarray) -> int:
-    """Write a key other than 0 for each name, and return the greatest length.
-
-    `words` holds the word that starts at each byte of their text.
-    """
+def _find_keys(names: _Texts, keys: np.ndarray) -> int:
+    """Write a key other than 0 for each name, and return the greatest length."""
+    offsets, _, words = names
     longest = 0
     for row in range(len(keys)):
-        start, length = np.uint64(offsets[row] - offsets[0]), offsets[row + 1] - offsets[row]
-        key, longest = np.uint64(length), max(longest, length)
-        if length < _WORD:
-            keys[row] = _mixed(key | words[start] << np.uint64(8 * (_WORD - length)))
-            continue
-        for done in range(0, length - _WORD, _WORD):
-            key = _mixed(key) ^ words[start + np.uint64(done)]
-        keys[row] = _mixed(_mixed(key) ^ words[start + np.uint64(length - _WORD)]) or _MIX
+        start, length = offsets[row], offsets[row + 1] - offsets[row]
+        key = _mixed(np.uint64(length) ^ _word(words, start, length)) if length else _MIX
+        for done in range(_WORD, length, _WORD):
+            key = _mixed(key ^ _word(words, start + done, length - done))
+        keys[row], longest = key or _MIX, max(longest, length)
     return longest
+
+
+@kernel
+def _are_same(names: _Texts, codes: np.ndarray, known: _Texts) -> bool:
+    """Whether each name is the known one that its code picks."""
+    differences, last = np.uint64(0), len(codes) - 1
+    for row in range(len(codes)):
+        vec.prefetch(known.offsets, codes[min(row + _AHEAD, last)])
+        vec.prefetch(known.text, known.offsets[codes[min(row + _AHEAD // 2, last)]])
+        start, length = names.offsets[row], names.offsets[row + 1] - names.offsets[row]
+        first = known.offsets[codes[row]]
+        if known.offsets[codes[row] + 1] - first != length:
+            return False
+        for done in range(0, length, _WORD):
+            word = _word(names.words, start + done, length - done)
+            differences |= word ^ _word(known.words, first + done, length - done)
+    return differences == 0
 
 
 @kernel
@@ -96,20 +130,16 @@ def number_names(table: Any) -> tuple[np.ndarray, Any] | None:
 
     def is_right(index: int) -> bool:
         pairs = zip(batches[index].columns, parts[index].T, strict=True)
-        return all(names.take(to_arrow(at)).cast(texts.type).equals(texts) for texts, at in pairs)
+        return all(_are_same(_Texts.of(column), at.copy(), texts) for column, at in pairs)
 
     names = pa.concat_arrays(in_threads(new_names, np.flatnonzero(list(map(len, firsts))).tolist()))
+    texts = _Texts.of(names)
     is_sure = longest < _WORD or all(in_threads(is_right, range(len(batches))))
     return (codes, names) if is_sure else None
 
 
 def _keys_of(batch: Any) -> tuple[np.ndarray, int]:
     """The keys row by row, and the length of the longest name."""
-    keys, longest = np.empty((len(batch), batch.num_columns), np.uint64), 0
-    for index, column in enumerate(batch.columns):
-        offsets = np.frombuffer(column.buffers()[1], np.int32, len(batch) + 1, 4 * column.offset)
-        text = np.frombuffer(column.buffers()[2], np.uint8)[offsets[0] : offsets[-1]]
-        padded = np.append(text, np.zeros(_WORD, np.uint8))
-        words = np.ndarray(len(text), "<u8", padded, strides=(1,))
-        longest = max(longest, _find_keys(read_only(offsets), words, keys[:, index]))
-    return keys.reshape(-1), longest
+    keys = np.empty((len(batch), batch.num_columns), np.uint64)
+    pairs = zip(batch.columns, keys.T, strict=True)
+    return keys.reshape(-1), max(_find_keys(_Texts.of(column), side) for column, side in pairs)

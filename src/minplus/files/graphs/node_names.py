@@ -35,7 +35,7 @@ def number_nodes(ends: Cells) -> tuple[Labels, np.ndarray, np.ndarray]:
         names, codes = names.take(to_arrow(order)), ranks[codes]
     else:
         _mention_lookalikes(names, ends.name)
-    return Labels.distinct(names), codes[:, 0], codes[:, 1]
+    return Labels.distinct(names), codes[:, 0].copy(), codes[:, 1].copy()
 
 
 def _by_arrow(ends: Cells) -> tuple[np.ndarray, Any]:

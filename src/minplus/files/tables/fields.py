@@ -72,7 +72,7 @@ def _by_arrow(block: bytes, mark: str) -> _Block | None:
         table = arrow_csv.read_csv(
             pa.py_buffer(data),
             arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
-            arrow_csv.ParseOptions(delimiter=chr(code)),
+            arrow_csv.ParseOptions(delimiter=chr(code), quote_char=b'"' in block and '"'),
             arrow_csv.ConvertOptions(**as_text, null_values=[""], strings_can_be_null=True),
         )
     except (ValueError, OverflowError):
