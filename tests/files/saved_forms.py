@@ -45,6 +45,7 @@ FORMS = {
     "decomposed": lambda text: unicodedata.normalize("NFD", text),
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "cr": lambda text: text.replace("\n", "\r"),
+    "ctrl-z": lambda text: text + "\x1a",
     "unterminated": lambda text: text.rstrip("\n"),
     "blank-lines": lambda text: "\n" + text.replace("\n", "\n \n"),
     "tabs": lambda text: text.replace(",", "\t"),

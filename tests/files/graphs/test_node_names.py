@@ -48,9 +48,9 @@ def test_long_names_with_one_hash_stay_apart(write, monkeypatch, other):
     assert graph.labels == ("Amsterdam", other)
 
 
-@pytest.mark.parametrize("length", [1, 7, 8, 9, 16, 17, 30])
+@pytest.mark.parametrize("length", [1, 6, 7, 8, 9, 16, 17, 30])
 def test_the_table_itself_tells_names_apart_by_every_byte(length):
-    names = ["", "a" * length, "a" * (length + 1), "a" * length + "\0"]
+    names = ["", "a" * length, "a" * (length + 1), "a" * length + "\0", "\0" + "a" * length]
     names += ["a" * place + "b" + "a" * (length - place - 1) for place in range(length)]
     codes, found = name_table.number_names(pa.table({"u": names, "v": names[::-1]}))
     assert sorted(found.to_pylist()) == sorted(names)

@@ -107,3 +107,10 @@ def test_blocks_of_coded_labels_form_one_table(tmp_path, monkeypatch, suffix):
     table = read_table(tmp_path / f"t{suffix}")
     assert texts(table, "label") == ["=1+1", "a;=b", "", "007"]
     assert numbers(table, "half").tolist() == [0, 7, -0.5, 4.5]
+
+
+def test_blocks_that_outgrow_a_sheet_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("minplus.files.output.xlsx._MAX_ROWS", 4)
+    with pytest.raises(ValueError, match="5 x 1 cells do not fit"):
+        write_table(tmp_path / "t.xlsx", ["n"], [[[1, 2]], [[3, 4]]])
+    assert list(tmp_path.iterdir()) == []

@@ -42,6 +42,14 @@ def test_runs_of_blanks_are_one_delimiter():
     assert cells.lines[-2:].tolist() == [58, 60]
 
 
+@pytest.mark.parametrize("blank", [" ", "\t", "\xa0", "\u2003"])
+def test_arrow_alone_reads_blank_lines_and_padded_fields(monkeypatch, blank):
+    monkeypatch.delattr(fields, "_by_python")
+    cells = fields.split_fields(f"a,{blank}b\n\nc{blank},\n".encode() * 20, "t.csv", DETECT, ",")
+    assert cells.text.tolist() == [["a", "b"], ["c", ""]] * 20
+    assert cells.lines[-2:].tolist() == [58, 60]
+
+
 def column(*texts):
     return parse_numbers(
         fields.split_fields("\n".join(texts).encode(), "t", DETECT, "\t"), absent=float("inf")

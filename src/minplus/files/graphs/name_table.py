@@ -14,8 +14,8 @@ from minplus.runtime.threads import in_threads
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _WORD = 8  # bytes; shorter names have keys that differ, and longer ones mere hashes
 _AHEAD = 32  # keys whose slots are on their way from memory
-_BATCH = 1 << 15  # rows
-_WAVE = 16  # batches whose keys are held at once
+_BATCH = 1 << 16  # rows
+_WAVE = 8  # batches whose keys are held at once
 
 
 class _Texts(NamedTuple):

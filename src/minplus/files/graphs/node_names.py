@@ -32,9 +32,8 @@ def number_nodes(ends: Cells) -> tuple[Labels, np.ndarray, np.ndarray]:
         order = np.argsort(to_numpy(names.cast(pa.int64())), kind="stable")
         ranks = np.empty(len(order), np.int32)
         ranks[order] = np.arange(len(order))
-        names, codes = names.take(to_arrow(order)), ranks[codes]
-    else:
-        _mention_lookalikes(names, ends.name)
+        return Labels.distinct(names.take(to_arrow(order))), ranks[codes[:, 0]], ranks[codes[:, 1]]
+    _mention_lookalikes(names, ends.name)
     return Labels.distinct(names), codes[:, 0].copy(), codes[:, 1].copy()
 
 
