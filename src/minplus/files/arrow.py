@@ -61,6 +61,7 @@ def as_text(column: Any) -> Any:
 
 
 def nulled(array: Any, where: np.ndarray) -> Any:
+    """Not for a slice of text, which older versions of Arrow garble here."""
     return pc.if_else(to_arrow(where), pa.nulls(1, array.type)[0], array) if where.any() else array
 
 

@@ -100,3 +100,9 @@ def test_an_index_in_the_metadata_labels_the_rows(parquet):
 
 def test_a_sliced_frame_keeps_its_column_numbers_and_null_rows(parquet):
     assert texts(read_lines(parquet({"word": ["a", None]}, range(5, 7))), 1) == ["a", ""]
+
+
+def test_a_stored_time_among_decimal_commas_is_the_cell_that_is_named(parquet):
+    path = parquet({"a": ["2,5"], "b": pd.to_datetime(["2024-01-01 10:00:00.5"])})
+    with pytest.raises(FileFormatError, match=r"column 2 .*2024-01-01.* is not a number"):
+        read_matrix(path)

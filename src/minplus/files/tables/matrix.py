@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from minplus.files.arrow import matches, to_arrow
+from minplus.files.arrow import matches
 from minplus.files.errors import fault, note
 from minplus.files.tables.cells import Cells, is_word, name_key
 from minplus.files.tables.layout import checked_body, count_titles, skip_rows
@@ -56,9 +56,6 @@ def _entries(body: Cells, missing: Collection[str], absent: float | None) -> np.
     if str(body.table[0][0]) in _FLAGS and matches(body.flat(), f"^({'|'.join(_FLAGS)})$").all():
         return matches(body.flat(), "^[Tt]").reshape(body.filled.shape, order="F")
     values = parse_numbers(body, missing={*missing, "na"}, absent=absent)  # as R writes a gap
-    worded = (values.mask & body.filled).ravel("F") & ("na" not in missing)
-    if worded.any() and matches(body.flat().filter(to_arrow(worded)), "^NA$").any():
-        note(body.name, "a cell that holds NA is read as absent, like an empty one")
     return values if values.mask.any() else values.data
 
 

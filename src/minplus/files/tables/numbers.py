@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from minplus.files.arrow import distinct, matches, nulled, to_arrow, to_numpy
+from minplus.files.arrow import distinct, matches, to_arrow, to_numpy
 from minplus.files.errors import note
 from minplus.files.tables.cells import MISSING_WORDS, Cells
 from minplus.files.text import holds
@@ -47,6 +47,8 @@ def parse_numbers(
     if odd.any():  # Python looks at each spelling that Arrow could not vouch for
         codes, words = distinct(texts.filter(to_arrow(odd)))
         numbers = [_number(text, decimal, cells, missing, absent) for text in words.to_pylist()]
+        if absent is not None and matches(words, "^NA$").any():
+            note(cells.name, "a cell that holds NA is read as absent, like an empty one")
         if values.dtype.kind == "i" and float in map(type, numbers):
             values = values.astype(np.float64)
         for text, number in zip(map(str, words), numbers, strict=True):
@@ -77,9 +79,11 @@ def _stored(cells: Cells) -> _Draft | None:
 def _cast(cells: Cells) -> _Draft:
     """The numbers that are written as programs write them."""
     texts, typed = cells.flat(), cells.typed.ravel("F")
-    decimal = cells.options.decimal or _decimal_mark(nulled(texts, typed), cells)
+    written = texts.filter(to_arrow(~typed)) if typed.any() else texts
+    decimal = cells.options.decimal or _decimal_mark(written, cells)
     if decimal == "," and typed.any():
-        texts = pc.if_else(to_arrow(typed), pc.replace_substring(texts, ".", ","), texts)
+        commas = pc.replace_substring_regex(texts, r"^(-?\d+)\.", r"\1,")
+        texts = pc.if_else(to_arrow(typed), commas, texts)
     values, odd = np.zeros(len(texts)), np.zeros(len(texts), bool)
 
     def cast(start: int) -> bool:
