@@ -3,7 +3,9 @@ import json
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow.parquet import write_table
 
 FLIGHTS = """\
 time,dest,gate
@@ -207,3 +209,9 @@ def test_parquet_keeps_its_types_and_the_order_of_its_categories(run):
         written = pd.read_parquet("o.parquet")["mode"]
         assert written.tolist() == modes
         assert written.dtype == (levels.dtype if column == "level" else "int64")
+
+
+def test_a_stored_nan_names_no_group(run):
+    write_table(pa.table({"user": [1.0, float("nan")], "page": ["a", "b"]}), "log.parquet")
+    flags = "--column", "page", "--by", "user", "--window", 1
+    assert "line 3" in run("mode", "log.parquet", *flags, status=1).stderr

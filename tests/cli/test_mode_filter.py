@@ -91,3 +91,9 @@ def test_a_round_window(run, labels):
 def test_mistakes(run, labels, arguments, status, message):
     np.save("in.npy", labels)
     assert message in run("mode-filter", "in.npy", *arguments.split(), status=status).stderr
+
+
+def test_nan_cells_are_counted_as_no_data(run):
+    np.save("gap.npy", [[1, np.nan], [1, 2]])
+    assert "1 no-data cells took" in run("mode-filter", "gap.npy").stderr
+    assert "no-data cells" not in run("mode-filter", "gap.npy", "--keep-nodata").stderr

@@ -125,3 +125,32 @@ def test_a_bare_result_is_no_column(rows):
 def test_a_raster_is_no_series():
     with pytest.raises(ValueError, match="one axis"):
         mode_filter([[1]]).to_series()
+
+
+@pytest.mark.parametrize(
+    "wrap", [pa.array, lambda s: pd.Series(pd.arrays.ArrowExtensionArray(pa.array(s)))]
+)
+def test_an_ordered_arrow_dictionary_keeps_its_order(wrap):
+    levels = pd.Series(pd.Categorical(["low", "high", "mid", "high"], LEVELS, ordered=True))
+    series = rolling_mode(wrap(levels), 2).to_series()
+    found = series.array.__arrow_array__().combine_chunks()
+    assert found.to_pylist() == [None, "low", "mid", "mid"]
+    assert (found.dictionary.to_pylist(), found.type) == (list(LEVELS), pa.array(levels).type)
+
+
+@pytest.mark.parametrize("frame", [pl.DataFrame, pa.table])
+def test_a_null_does_not_round_the_labels_of_a_raster(frame):
+    big = 2**60
+    modes = mode_filter(frame({"a": [big + 1, None], "b": [big + 1, big]}), size=1)
+    assert modes.values.tolist() == [[big + 1, big + 1], [None, big]]
+
+
+def test_nodata_in_a_frame_of_nullable_text():
+    frame = pd.DataFrame({"a": ["x", None], "b": ["y", "x"]}, dtype="string")
+    assert mode_filter(frame, size=1, nodata="y").values.tolist() == [["x", None], [None, "x"]]
+
+
+@pytest.mark.parametrize("wrap", [pa.array, lambda keys: pa.table({"key": keys})])
+def test_nan_is_no_key_in_arrow_either(wrap):
+    modes = rolling_mode([5, 6, 7], 1, by=wrap([1.0, float("nan"), None]))
+    assert modes.values.tolist() == [5, None, None]

@@ -76,6 +76,8 @@ def mode_filter(
     if void is not None and raster.nodata is None:
         raster = replace(raster, nodata=void)
     voids = missing_cells(raster.values, void)
+    if raster.values.dtype.kind == "f":
+        voids = np.isnan(np.ma.getdata(raster.values)) | (False if voids is None else voids)
     labels, colours = _as_labels(
         raster, np.ma.MaskedArray(raster.values, False if voids is None else voids)
     )

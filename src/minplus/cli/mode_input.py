@@ -114,8 +114,11 @@ def _ranked(samples: Cells, nodata: Sequence[str], as_numbers: bool) -> tuple[An
 def groups_of(table: Cells, by: str) -> np.ndarray:
     """A number for each row's group; rows with an empty key are an error."""
     keys = table.pick(by)
-    if not keys.filled.all():
-        raise keys.fault_at(~keys.filled, "should name a group")
+    gaps = ~keys.filled[:, 0]
+    if pa.types.is_floating(keys.table[0].type):
+        gaps |= np.isnan(to_numpy(keys.table[0]))
+    if gaps.any():
+        raise keys.fault_at(gaps, "should name a group")
     return distinct(keys.flat())[0]
 
 

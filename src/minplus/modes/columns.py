@@ -29,14 +29,21 @@ def as_column(value: Any, name: str) -> Any:
         value = pd.arrays.ArrowExtensionArray(value)
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(value, pandas.Series | pandas.Index):
-        return value.to_numpy() if isinstance(value.dtype, np.dtype) else value.array
+        value = value.to_numpy() if isinstance(value.dtype, np.dtype) else value.array
     if pandas and isinstance(value, pandas.api.extensions.ExtensionArray):
-        return value
+        # pandas forgets the order of an Arrow dictionary, but keeps that of its own categories.
+        return value.__arrow_array__().to_pandas().array if is_ordered_arrow(value.dtype) else value
     if hasattr(value, "__array__"):
         return np.asanyarray(value)
     if isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable):
         raise TypeError(f"{name} must be a sequence, not {type(value).__name__}")
     return _from_items(list(value))
+
+
+def is_ordered_arrow(dtype: Any) -> bool:
+    """Whether an Arrow type, or pandas' wrapper of one, is a dictionary with an order."""
+    dtype = getattr(dtype, "pyarrow_dtype", dtype)
+    return library_of(dtype) == "pyarrow" and getattr(dtype, "ordered", False)
 
 
 def pair_rows(

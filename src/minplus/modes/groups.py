@@ -32,6 +32,8 @@ def as_groups(by: Any, values: Any, length: int) -> Groups:
         columns = [by.get_level_values(level) for level in range(by.nlevels)]
     elif hasattr(by, "iloc") and by.ndim == 2:
         columns = [column for _, column in by.items()]
+    elif hasattr(by, "column_names"):
+        columns = by.columns
     elif isinstance(by, str):
         raise TypeError(f"by must hold a key for each row, such as frame[{by!r}], not a name")
     else:
@@ -53,7 +55,7 @@ def _number(column: Any) -> Groups:
             rows[is_missing[rows]] = MISSING
     elif library_of(column) == "pandas" and column.dtype == "category":
         rows, distinct = np.array(column.codes, np.int32), column.categories
-    elif library_of(column) == "pandas":
+    elif library_of(column) == "pandas" and column.dtype.kind != "f":  # Arrow's NaN is no null
         rows, distinct = column.factorize()
     else:
         rows, distinct = encode(column, need_order=False)
@@ -73,14 +75,11 @@ def sort_by_group(groups: Groups) -> tuple[np.ndarray, np.ndarray]:
 
 def gathered(source: np.ndarray, order: np.ndarray, threads: int) -> np.ndarray:
     """`source[order]`, on all threads."""
-    target, parts = (
-        np.empty(len(order), source.dtype),
-        spans(len(order), choice.GROUPED_ROWS_PER_TASK),
-    )
+    target = np.empty(len(order), source.dtype)
+    parts = [slice(*span) for span in spans(len(order), choice.GROUPED_ROWS_PER_TASK)]
 
     def gather(index: int, _: int) -> None:
-        part = slice(*parts[index])
-        source.take(order[part], out=target[part], mode="clip")
+        source.take(order[parts[index]], out=target[parts[index]], mode="clip")
 
     run_tasks(gather, len(parts), threads)
     return target

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import itertools
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from minplus.modes.choice import TILE_CELLS
 from minplus.modes.encoding import Encoded, UnorderedError, encode
-from minplus.runtime.arrays import as_numbers
 from minplus.runtime.memory import require_memory
-from minplus.runtime.nullable import library_of
+from minplus.runtime.nullable import with_gaps_masked
 from minplus.runtime.sizes import spans
 
 IN_CHUNKS = "pass a Dask array to filter it in chunks"
@@ -50,9 +50,7 @@ def as_raster(labels: Any) -> np.ndarray:
     """An array of any type, masked perhaps, in the machine's byte order."""
     if hasattr(labels, "tocoo"):
         raise TypeError("labels is a sparse matrix; pass a dense array, and nodata=0 if 0 is none")
-    if library_of(labels) == "pandas" and labels.ndim == 2 and _has_nullable_numbers(labels):
-        numbers, mask = as_numbers(labels, "labels")
-        return numbers if mask is None else np.ma.MaskedArray(numbers, mask)
+    labels = with_gaps_masked(labels)
     try:
         raster = np.asanyarray(labels)
     except ValueError as error:
@@ -62,12 +60,6 @@ def as_raster(labels: Any) -> np.ndarray:
     if raster.dtype.names:
         raise TypeError(f"labels must be plain: choose one of the fields {raster.dtype.names}")
     return raster if raster.dtype.isnative else raster.astype(raster.dtype.newbyteorder("="))
-
-
-def _has_nullable_numbers(frame: Any) -> bool:
-    types = list(frame.dtypes)
-    is_plain = all(isinstance(dtype, np.dtype) for dtype in types)
-    return not is_plain and all(dtype.kind in "biuf" for dtype in types)
 
 
 def missing_cells(raster: np.ndarray, nodata: Any) -> np.ndarray | None:
@@ -80,8 +72,11 @@ def missing_cells(raster: np.ndarray, nodata: Any) -> np.ndarray | None:
             raise TypeError(f"nodata is the text {nodata!r}, but the labels are numbers")
         if raster.dtype.kind == "f":
             nodata = float(nodata)  # compared in the raster's own type, float32 perhaps
+        cells = np.ma.getdata(raster)
+        if cells.dtype == object and (pandas := sys.modules.get("pandas")):
+            cells = np.where(pandas.isna(cells), np.nan, cells)  # pandas.NA cannot be compared
         with np.errstate(over="ignore"):
-            matches = np.ma.getdata(raster) == nodata
+            matches = cells == nodata
         missing = matches if missing is np.ma.nomask else matches | missing
     return missing if missing.any() else None
 

@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from minplus.modes.columns import as_column, is_ordered_arrow
 from minplus.runtime.labelled import axis_labels
 from minplus.runtime.nullable import library_of
 
 
 class Origin(NamedTuple):
-    """What `Modes.to_series` restores. It holds none of the input's values."""
+    """What `Modes.to_series` restores. It holds none of the input's rows."""
 
     library: str = "numpy"
     dtype: Any = None
     name: Any = None
     labels: Any = None
+    order: Any = None  # the categories of an ordered Arrow dictionary, whose type lacks them
 
 
 def origin_of(values: Any, rows: Any) -> Origin:
@@ -24,7 +26,8 @@ def origin_of(values: Any, rows: Any) -> Origin:
     library = library_of(values)
     dtype = values.type if library == "pyarrow" else getattr(values, "dtype", None)
     labels = axis_labels(rows, 0) if getattr(rows, "ndim", 0) == 1 else None
-    return Origin(library, dtype, getattr(values, "name", None), labels)
+    order = as_column(values, "values").dtype if is_ordered_arrow(dtype) else None
+    return Origin(library, dtype, getattr(values, "name", None), labels, order)
 
 
 def as_series(values: np.ma.MaskedArray, origin: Origin) -> Any:
@@ -37,7 +40,12 @@ def as_series(values: np.ma.MaskedArray, origin: Origin) -> Any:
     import pandas as pd
 
     dtype = pd.ArrowDtype(origin.dtype) if origin.library == "pyarrow" else origin.dtype
-    if isinstance(dtype, pd.CategoricalDtype):
+    if origin.order is not None:
+        import pyarrow as pa
+
+        ordered = pa.array(pd.Categorical(present, dtype=origin.order))
+        array = pd.arrays.ArrowExtensionArray(ordered.cast(dtype.pyarrow_dtype))
+    elif isinstance(dtype, pd.CategoricalDtype):
         array = pd.Categorical(present, dtype=dtype)
     elif isinstance(dtype, pd.api.extensions.ExtensionDtype):
         array = pd.array(present, dtype)
