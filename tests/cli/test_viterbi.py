@@ -49,6 +49,20 @@ def test_a_list_of_moves(run, save):
     assert run("viterbi", "plain.csv", "numbered.csv", "--edges").stdout == "step,state\n0,2\n1,1\n"
 
 
+def test_a_listed_move_is_impossible_at_the_semirings_own_infinity(run, save):
+    moves = "from,to,weight\n0,0,{}\n0,1,0\n1,0,-5\n"
+    save(plain="0,-9\n0,-1\n", closed=moves.format("-inf"), wrong=moves.format("inf"))
+    assert run("viterbi", "plain.csv", "closed.csv", "--edges").stdout == "step,state\n0,0\n1,1\n"
+    refusal = run("viterbi", "plain.csv", "wrong.csv", "--edges", status=1).stderr
+    assert "an absent entry is -inf" in refusal
+
+
+def test_a_folder_does_not_decide_the_format(run, save):
+    Path("run.mtx_out").mkdir()
+    Path("run.mtx_out/moves.csv").write_text(MOVES)
+    assert run("viterbi", "seen.csv", "run.mtx_out/moves.csv").stdout == PATH
+
+
 @pytest.mark.parametrize("file", ["moves.npz", "moves.mtx"])
 def test_sparse_files(run, rng, file):
     moves = scipy.sparse.coo_array(([0.0, -1, -1, -2], ([0, 1, 2, 2], [0, 2, 1, 2])), (3, 3))

@@ -67,6 +67,13 @@ def test_a_bad_emission_is_named(monkeypatch, method, states, step, value, compl
             viterbi(emissions, transitions, method=method)
 
 
+@pytest.mark.parametrize(("semiring", "end"), [("max-plus", "max"), ("min-plus", "min")])
+def test_the_opposite_integer_marker_is_no_emission(semiring, end):
+    emissions = np.array([[getattr(np.iinfo(np.int64), end), 0]])
+    with pytest.raises(ValueError, match=r"emissions\[0, 0\]"):
+        viterbi(emissions, np.zeros((2, 2), np.int64), np.array([-9, 0]), semiring=semiring)
+
+
 @pytest.mark.parametrize(
     ("changes", "error", "message"),
     [

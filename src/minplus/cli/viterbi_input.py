@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from minplus.files.source import open_source
 from minplus.files.tables.cells import match_labels
 from minplus.files.tables.matrix import Matrix
 from minplus.runtime.arrays import first_position
+from minplus.runtime.infinity import infinity
 
 
 @dataclass
@@ -42,7 +44,7 @@ class ModelReader:
         return replace(found, values=self._scores(found.values, file))
 
     def transitions(self, file: str, listed: bool) -> Any:
-        is_sparse = ".mtx" in file.lower() or (
+        is_sparse = ".mtx" in Path(file.lower()).suffixes or (
             file.lower().endswith(".npz")
             and {"format", "shape"} <= set(array_names(open_source(file)))
         )
@@ -77,6 +79,10 @@ class ModelReader:
         return self._read(file, self._spelling, "lengths").values.ravel()
 
     @property
+    def _absent(self) -> float:
+        return float(infinity(np.float64, self.semiring))
+
+    @property
     def _spelling(self) -> ReadOptions:
         """The options that say how text is spelled; the others describe the emissions' table."""
         return replace(self.reading, header=None, row_labels=None, skip_lines=None, sheet=None)
@@ -84,8 +90,7 @@ class ModelReader:
     def _read(self, file: str, reading: ReadOptions, key: str) -> Matrix:
         """`key` picks among the arrays of an npz file that holds several."""
         is_bundle = file.lower().endswith(".npz") and len(array_names(open_source(file))) > 1
-        absent = math.inf if self.semiring == "min-plus" else -math.inf
-        return read_matrix(file, reading, key=key if is_bundle else None, absent=absent)
+        return read_matrix(file, reading, key=key if is_bundle else None, absent=self._absent)
 
     def _scores(self, values: np.ndarray, file: str) -> np.ndarray:
         if not self.probabilities:
@@ -128,7 +133,7 @@ class ModelReader:
         from minplus.files.graphs.edges import EdgeColumns, Edges
         from minplus.files.graphs.read import read_network
 
-        edges = read_network(file, self._spelling, EdgeColumns(), format, None)
+        edges = read_network(file, self._spelling, EdgeColumns(absent=self._absent), format, None)
         if not isinstance(edges, Edges):
             raise fault(file, "this holds a full matrix; save it as npy or CSV")
         if format is not None:

@@ -9,7 +9,7 @@ from minplus.decoding.costs import Coding, Moves, Reachability, extremes
 from minplus.decoding.engine import Engine
 from minplus.decoding.sweep import InvalidScoreError, Sweep
 from minplus.decoding.trellis import Trellis
-from minplus.runtime.infinity import infinity
+from minplus.runtime.infinity import infinity, opposite_infinity
 from minplus.runtime.lanes import lane_absent
 from minplus.runtime.memory import require_memory
 from minplus.runtime.sizes import spans
@@ -41,6 +41,8 @@ def decode(trellis: Trellis, method: str, threads: int, progress: bool) -> Paths
 
     ranges = _ranges(trellis) if lane == _INT64 else None
     origins = [ends[maximise] for ends in ranges] if ranges else [0, 0, 0]
+    if origins[2] == opposite_infinity(lane, semiring):  # as an origin it would pass for a score
+        trellis.validate_emissions()
     codings = [Coding(lane, maximise, origin) for origin in origins]
     states, costs = best_paths(codings)
     stuck = costs == lane_absent(lane)

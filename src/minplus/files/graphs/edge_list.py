@@ -77,7 +77,7 @@ def read_edge_list(table: Cells, columns: EdgeColumns) -> Edges:
     if weight is None:
         weights = [np.ones(len(side), np.int64) for side in sides(source)]
     else:
-        weights = list(map(edge_weights, sides(weight)))
+        weights = [edge_weights(side, columns.absent) for side in sides(weight)]
     attributes = {
         name: np.concatenate(list(map(edge_attribute, sides(table.index(name)), weights)))
         for name in columns.attributes

@@ -21,6 +21,7 @@ class EdgeColumns:
     weight: Column | None = None
     attributes: Sequence[Column] = ()
     direction: bool = True  # whether to follow what the file says of how its edges run
+    absent: float = np.inf  # the infinity that means no edge; the other one is an error
 
     @property
     def keys(self) -> list[str]:
@@ -40,9 +41,9 @@ class Edges:
     no_through: np.ndarray | None = None  # for each node, whether a path may only start or end
 
 
-def edge_weights(column: Cells) -> np.ndarray:
-    """One column of weights, where inf means that there is no edge."""
-    return parse_numbers(column, absent=np.inf)[:, 0]
+def edge_weights(column: Cells, absent: float = np.inf) -> np.ndarray:
+    """One column of weights, where `absent` means that there is no edge."""
+    return parse_numbers(column, absent=absent)[:, 0]
 
 
 def edge_attribute(column: Cells, weights: np.ndarray) -> np.ndarray:

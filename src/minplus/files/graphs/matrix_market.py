@@ -26,7 +26,7 @@ _COMMENTED_SIZES = re.compile(r"\n% *([0-9]{1,18}) +\1 +([0-9]{1,18}) *\n")
 _VALUES = {"integer": r"^[+-]?\d+$", "real": r"(?i)^[+-]?([\d.]+(e[+-]?\d+)?|inf|infinity)$"}
 
 
-def read_matrix_market(text: str, name: str) -> Edges:
+def read_matrix_market(text: str, name: str, absent: float) -> Edges:
     """Every stored entry, zeros included, is an edge; in a pattern file it has weight 1."""
     layout, kind, symmetry = _banner(text, name)
     cells = records(re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:], name, DETECT)
@@ -54,7 +54,7 @@ def read_matrix_market(text: str, name: str) -> Edges:
         values = entries.take_columns([-1])
         if (wrong := ~matches(values.table[0], _VALUES[kind])).any():
             raise values.fault_at(wrong, f"is not a valid {kind} weight")
-        weights = edge_weights(values).astype(np.float64 if kind == "real" else np.int64)
+        weights = edge_weights(values, absent).astype(np.float64 if kind == "real" else np.int64)
     if symmetry == "general":
         return Edges(labels, tails, heads, weights)
     if skew and np.ma.is_masked(weights):

@@ -182,7 +182,7 @@ def read_network(
     if kind == "dimacs":
         return read_dimacs(text, name, options)
     if kind == "mtx":
-        return read_matrix_market(text, name)
+        return read_matrix_market(text, name, columns.absent)
     if kind == "tsplib":
         distances = read_tsplib(text, name, options)
         return Matrix(distances, range(1, len(distances) + 1))
