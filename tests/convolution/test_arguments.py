@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from minplus import convolve, convolve_witness, rolling_ball
+from minplus.convolution.choice import is_small
 from tests.convolution.naive_convolution import naive_convolve
 
 INF = np.inf
@@ -168,3 +169,17 @@ minplus.convolve_witness(np.arange(1000), np.arange(1000.0))
 assert not {"numba", "pandas", "scipy"} & set(sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("a", "kernel"),
+    [
+        ((1000, 1000), (1, 1000)),
+        ((36,) * 3, (30,) * 3),
+        ((200, 200), (190, 190)),
+        ((1000, 1000),) * 2,
+    ],
+)
+def test_a_small_result_amid_much_padding_is_no_small_job(a, kernel):
+    valid = tuple(side - reach + 1 for side, reach in zip(a, kernel, strict=True))
+    assert not is_small(a, kernel, valid)

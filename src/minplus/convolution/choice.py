@@ -22,6 +22,7 @@ KEPT_BYTES = 2**22  # the largest buffer kept between calls; NumPy gives larger 
 # 64 by 64 entries and NumPy takes some milliseconds, while loading Numba takes half a second.
 QUICK_SUMS = 2**19
 SMALL_SUMS, SMALL_RESULT = 2**24, 2**12
+PADDED_SHARE = 4  # how many times those sums it may make, counting the ones in the padding
 SMALL_BATCH_SUMS = 2**16  # that NumPy adds up in one call; they stay in the L2 cache
 
 DENSE_UPDATE_NS = 0.57  # for each byte of the lane
@@ -41,9 +42,17 @@ SLAB_ENTRIES = 2**19  # of one task that only reads, converts or describes an op
 
 
 def is_small(a: Shape, kernel: Shape, result: Shape) -> bool:
-    entries = math.prod(result)
-    sums = min(math.prod(a), math.prod(kernel)) * entries
-    return sums <= (SMALL_SUMS if entries <= SMALL_RESULT else QUICK_SUMS)
+    entries, taps = math.prod(result), min(kernel, a, key=math.prod)
+    limit = SMALL_SUMS if entries <= SMALL_RESULT else QUICK_SUMS
+    # NumPy also adds up the padding between the rows of the result, and holds all of it.
+    padded, stretch = 1, 0
+    for side, reach in zip(result, taps, strict=True):
+        padded, stretch = padded * (side + reach - 1), stretch * (side + reach - 1) + side - 1
+    return (
+        math.prod(taps) * entries <= limit
+        and math.prod(taps) * (stretch + 1) <= PADDED_SHARE * limit
+        and padded <= QUICK_SUMS
+    )
 
 
 class Costs:
