@@ -7,7 +7,7 @@ import pytest
 import minplus
 from minplus import compilation
 from minplus.runtime import cache
-from tests.runtime.processes import run
+from tests.runtime.processes import run, start
 
 
 def test_after_compiling_a_job_it_compiles_nothing(tmp_path):
@@ -46,3 +46,13 @@ def test_a_worker_that_dies_is_an_error(monkeypatch):
     monkeypatch.setattr(sys, "executable", "/bin/false")
     with pytest.raises(ChildProcessError, match="has stopped"):
         minplus.compile_kernels(["modes"])
+
+
+def test_without_a_compiler_no_worker_starts():
+    process = start("import minplus; minplus.compile_kernels()", NUMBA_DISABLE_JIT=1)
+    assert process.communicate()[1].strip().endswith("unset NUMBA_DISABLE_JIT")
+
+
+@pytest.mark.parametrize("job", ["paths", "files"])
+def test_each_job_that_sorts_many_arcs_compiles_that_sort(job):
+    assert any("sorting arcs" in label for label in compilation._warmups(job))

@@ -55,6 +55,7 @@ def compile_kernels(
     """
     from minplus.runtime.cache import folders
 
+    import_module("minplus.runtime.jit")  # which refuses NUMBA_DISABLE_JIT, before any worker does
     chosen = JOBS if jobs is None else [jobs] if isinstance(jobs, str) else list(jobs)
     for job in chosen:
         check_choice("a job", job, JOBS)

@@ -76,3 +76,9 @@ def test_each_operand_may_have_its_own_key(run):
     np.savez("skims.npz", car=[[1]], bus=[[10]])
     assert run("product", "skims.npz", "skims.npz", "--key", "car", "--key", "bus").stdout == "11\n"
     assert run("product", "skims.npz", "skims.npz", "--key", "bus").stdout == "20\n"
+
+
+def test_json_tells_an_unlimited_entry_from_an_absent_one(run, write):
+    path = write("inf,1\n-inf,inf\n")
+    printed = run("product", path, path, "--semiring", "max-min", "--json").stdout
+    assert json.loads(printed)["values"] == [["inf", 1], [None, "inf"]]

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 from scipy import sparse
 
-from minplus import Graph
+from minplus import Graph, shortest_paths
 from minplus.graph.inputs import as_graph
 from tests.graph.test_attributes import rows
 
@@ -215,3 +215,13 @@ def test_a_weight_function_may_depend_on_the_direction():
     assert dense(nx.path_graph(2), weight=lambda u, v, data: 2 + u) == [[0, 2], [3, 0]]
     with pytest.raises(TypeError, match="only for a NetworkX graph"):
         as_graph([[0]], weight=len)
+
+
+def test_a_closed_networkx_edge_needs_no_attribute():
+    graph = nx.DiGraph([(0, 1, {"weight": 2, "km": 5}), (1, 2, {"weight": np.inf})])
+    assert shortest_paths(graph, sources=[0], along="km").along["km"][0, 1] == 5
+
+
+def test_a_list_of_numpy_booleans_is_no_list_of_nodes():
+    with pytest.raises(TypeError, match="not a mask"):
+        shortest_paths(np.ones((3, 3)), targets=list(np.array([True, False, True])))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +16,8 @@ from minplus.files.options import ReadOptions
 from minplus.files.output.atomic import MATRIX_SUFFIXES
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from minplus.files.tables.matrix import Matrix
 
 Left = Annotated[
@@ -74,7 +76,7 @@ def product(
     check_outputs([a, b], (output, MATRIX_SUFFIXES), (witness, MATRIX_SUFFIXES))
     left, right = _read_operands(a, b, reading, key, semiring)
 
-    from minplus.files.output.writers import plain_array, write_matrix
+    from minplus.files.output.writers import write_matrix
     from minplus.product import matmul, matmul_witness
     from minplus.runtime.infinity import infinity
 
@@ -94,7 +96,7 @@ def product(
         bar = bar and output is not None
         write_matrix(output, values, *labels, absent=absent, progress=bar, title="product")
     if as_json:
-        result = {"values": plain_array(values, absent)} if output is None else {"output": output}
+        result = {"values": _for_json(values, absent)} if output is None else {"output": output}
         shape = {"shape": values.shape, "dtype": values.dtype.name}
         show_json({**shape, "rows": labels[0], "columns": labels[1], **result})
 
@@ -156,3 +158,15 @@ def _read_operands(
     if len(set(order)) < len(order):
         raise ValueError(f"{a} repeats a column label, so the rows of {b} cannot be matched to it")
     return left, dataclasses.replace(right, values=right.values[np.array(order)], row_labels=inner)
+
+
+def _for_json(values: np.ndarray, absent: Any) -> Any:
+    """An infinity that is not the absent one becomes text, since JSON's null stands for that."""
+    import numpy as np
+
+    from minplus.files.output.writers import plain_array
+
+    shown = plain_array(values, absent)
+    if values.dtype.kind != "f" or not (unlimited := np.isinf(values) & (values != absent)).any():
+        return shown
+    return np.where(unlimited, str(values[unlimited][0]), np.array(shown, object)).tolist()

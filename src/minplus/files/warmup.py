@@ -12,13 +12,10 @@ def _node_names() -> object:
     return number_names(pa.table([strings(["a", "a long name"]).cast(pa.string())] * 2, ["u", "v"]))
 
 
-def _arcs() -> object:
-    import numpy as np
+def _arcs() -> None:
+    from minplus.graph.counting_sort import warm_up
 
-    from minplus.graph.counting_sort import sort_by_tail
-
-    tails = np.zeros(2, np.int32)
-    return sort_by_tail(tails, 1, [tails, np.zeros(2)])
+    warm_up()
 
 
 WARMUPS: dict[str, Callable[[], object]] = {"names of nodes": _node_names, "sorting arcs": _arcs}

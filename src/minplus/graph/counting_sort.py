@@ -40,3 +40,9 @@ def sort_by_tail(
         bits = f"u{column.itemsize}"  # so that one kernel serves floats and integers
         _scatter(places, read_only(np.ascontiguousarray(column).view(bits)), result.view(bits))
     return offsets, results
+
+
+def warm_up() -> None:
+    """Compile the kernels, which both reading and solving a large graph need."""
+    tails = np.zeros(2, np.int32)
+    sort_by_tail(tails, 1, [tails, np.zeros(2)])

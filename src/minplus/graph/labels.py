@@ -92,7 +92,8 @@ class Labels:
         wanted = as_labels(labels, name)
         # True equals 1, so a mask would otherwise pass for a list of the nodes 0 and 1.
         found = [self.position(label) for label in wanted]
-        if wanted and isinstance(wanted[0], bool) and self._labels[found[0]] is not wanted[0]:
+        flag = bool | np.bool_
+        if wanted and isinstance(wanted[0], flag) and not isinstance(self._labels[found[0]], flag):
             raise TypeError(f"{name} must be a list of node labels, not a mask")
         return np.array(found, np.int64)
 

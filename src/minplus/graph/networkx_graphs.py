@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from minplus.graph.columns import edge_attribute
 from minplus.graph.graph import Graph
 from minplus.graph.messages import unknown_name
 from minplus.graph.weights import as_weights
@@ -34,8 +33,7 @@ def from_networkx(graph: Any, weight: Any, along: tuple[Any, ...]) -> Graph:
     for name in along:
         if edges and not any(name in data for _, _, data in edges):
             raise KeyError(_unknown_attribute(edges, name))
-        column = _as_array([data.get(name, np.nan) for _, _, data in edges])
-        attributes[name] = edge_attribute(column, name, np.ones(len(edges), bool), edge_at)
+        attributes[name] = _as_array([data.get(name, np.nan) for _, _, data in edges])
     labels = list(graph)
     number = dict(zip(labels, range(len(labels)), strict=True))
     return Graph.from_indices(

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from minplus.graph import counting_sort
 from minplus.graph.graph import Graph
 from minplus.paths import choice
 from minplus.paths.api import distance_summary, nearest_source, shortest_paths
@@ -72,6 +73,7 @@ def _pruned_floyd_warshall() -> None:
 
 WARMUPS: dict[str, Callable[[], object]] = {
     "shortest paths: elimination": _eliminations,
+    "shortest paths: sorting arcs": counting_sort.warm_up,
     "shortest paths: searches": _searches,
     "shortest paths: Floyd-Warshall": _floyd_warshall,
     "shortest paths: pruned Floyd-Warshall": _pruned_floyd_warshall,

@@ -2,6 +2,7 @@ import datetime
 import json
 import shutil
 import uuid
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -253,3 +254,7 @@ def test_a_refused_call_leaves_no_store(store, graph, options, error, message):
     with pytest.raises(FileNotFoundError):
         open_distances(store)
     assert not store.exists()
+
+
+def test_a_cutoff_may_be_any_real_number(store, matrix):
+    assert write_distances(matrix, store, cutoff=Fraction(5, 2)).cutoff == 2.5

@@ -14,6 +14,7 @@ from minplus.product import matmul, matmul_witness
 from minplus.product.operands import Operand, narrowed, overflow_error
 from minplus.runtime.arrays import first_position, position
 from minplus.runtime.infinity import PRODUCT_SEMIRINGS, SEMIRINGS, infinity
+from minplus.runtime.threads import limited_blas
 
 # Where the chunks named "a", "b" and "result" start in their arrays.
 Origins = dict[str, tuple[int, ...]]
@@ -73,7 +74,8 @@ class ChunkProduct:
         longer = np.insert(a, depth, cap, axis=-1), np.insert(b, depth, 0, axis=max(b.ndim - 2, 0))
         values, winners = matmul_witness(*longer, **self._options)
         capped = winners == depth
-        has_sum = (a != absent).astype(np.float32) @ (b != absent).astype(np.float32) > 0
+        with limited_blas(self.threads):
+            has_sum = (a != absent).astype(np.float32) @ (b != absent).astype(np.float32) > 0
         return Partial(np.where(capped, absent, values), np.asarray(capped & has_sum))
 
     def merge(self, first: Partial, second: Partial) -> Partial:

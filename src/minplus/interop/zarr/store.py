@@ -8,6 +8,7 @@ import os
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -195,7 +196,7 @@ def _plain_cutoff(cutoff: Any) -> float | None:
     """The cutoff as JSON can hold it."""
     if cutoff is None or cutoff == math.inf:
         return None
-    return cutoff.item() if isinstance(cutoff, np.generic) else cutoff
+    return int(cutoff) if isinstance(cutoff, Integral) else float(cutoff)
 
 
 def _resumable(store: Store, wanted: Header, labels: np.ndarray, any_chunks: bool) -> Header | None:
