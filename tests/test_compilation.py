@@ -49,7 +49,7 @@ def test_a_worker_that_dies_is_an_error(monkeypatch):
 
 
 def test_without_a_compiler_no_worker_starts():
-    process = start("import minplus; minplus.compile_kernels()", NUMBA_DISABLE_JIT=1)
+    process = start("import minplus; minplus.compile_kernels('modes')", NUMBA_DISABLE_JIT=1)
     assert process.communicate()[1].strip().endswith("unset NUMBA_DISABLE_JIT")
 
 
