@@ -28,7 +28,8 @@ def to_arrow(column: Any) -> Any:
     if isinstance(column, pa.Array):
         return column
     if not isinstance(column, np.ndarray) and all(isinstance(v, int | float) for v in column):
-        column = np.array(column)
+        numbers = np.array(column)  # which may round a large integer; then text is exact
+        column = numbers if len(column) and numbers.tolist() == list(column) else column
     if not isinstance(column, np.ndarray) or column.dtype.kind not in "biuf":
         return strings(map(str, column), keep_empty=True)
     data = np.ascontiguousarray(np.ma.getdata(column), column.dtype.newbyteorder("="))

@@ -9,6 +9,7 @@ import numpy as np
 
 from minplus.files.errors import fault, listed, note, parsing_as, quoted
 from minplus.files.output.atomic import whole_file
+from minplus.files.rasters.raster import equal_to, masked
 from minplus.files.source import Source
 from minplus.graph.messages import near_matches
 from minplus.runtime.extras import import_extra
@@ -124,8 +125,7 @@ def _masked(values: np.ndarray, marker: Any) -> np.ndarray:
     marker = float(marker) if isinstance(marker, str | bytes) else marker
     if np.isinf(marker):  # it marks itself
         return values
-    absent = np.isnan(values) if np.isnan(marker) else values == marker
-    return np.ma.array(values, mask=absent) if absent.any() else values
+    return masked(values, equal_to(values, marker))
 
 
 def _labels(lookups: dict[str, Any], axis: int, shape: tuple[int, ...], name: str) -> Names:

@@ -8,6 +8,7 @@ import numpy as np
 from minplus.graph.weights import as_weights, located_numbers
 from minplus.runtime.infinity import infinity
 from minplus.runtime.labelled import warn_caller
+from minplus.runtime.sizes import ceil_div
 
 _SAMPLED_ROWS = 16
 _SUSPECT_ZEROS = 0.25  # of the entries off the diagonal
@@ -102,7 +103,7 @@ def matrix_weights(value: Any, name: str, no_edge: Any = None) -> np.ndarray:
 def _zeros_look_absent(matrix: np.ndarray) -> bool:
     """Whether a few rows are rich in zeros that coinciding points would not explain."""
     size = len(matrix)
-    step = -(-size // _SAMPLED_ROWS)
+    step = ceil_div(size, _SAMPLED_ROWS)
     sample = matrix[::step]
     if np.count_nonzero(sample) + len(sample) > sample.size - _SUSPECT_ZEROS * (size - 1):
         return False
@@ -110,5 +111,5 @@ def _zeros_look_absent(matrix: np.ndarray) -> bool:
     rows, columns = (ends[rows * step != columns] for ends in (rows * step, columns))
     if len(rows) < max(_SUSPECT_ZEROS * len(sample) * (size - 1), 1) or sample.min() < 0:
         return False
-    some = slice(None, None, -(-len(rows) // _SAMPLED_ROWS))
+    some = slice(None, None, ceil_div(len(rows), _SAMPLED_ROWS))
     return not np.array_equal(matrix[rows[some]], matrix[columns[some]])

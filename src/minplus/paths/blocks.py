@@ -11,6 +11,7 @@ import numpy as np
 from minplus.paths import choice
 from minplus.runtime.memory import require_memory
 from minplus.runtime.progress import progress_bar
+from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 
 # Arrays of one shape: the distances, then the float64 sums of each attribute along the paths.
@@ -74,7 +75,7 @@ def for_row_blocks(
         return task(slice(0, rows), 0)
     fewest, most = choice.SHORT_TASK / (row_cost + 1), choice.LONG_TASK / (row_cost + 1)
     step = math.ceil(max(min(most, rows / (4 * threads)), fewest) / batch) * batch
-    count = -(-rows // step)
+    count = ceil_div(rows, step)
     with progress_bar(progress, count, "Shortest paths") as advance:
         run_tasks(
             lambda index, worker: task(slice(index * step, (index + 1) * step), worker),

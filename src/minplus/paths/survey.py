@@ -7,6 +7,7 @@ import numpy as np
 from minplus.graph.arcs import Arcs
 from minplus.paths import choice
 from minplus.paths.portable import Patience
+from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 
 _WEIGHTS_PER_TASK = 2**20
@@ -24,7 +25,7 @@ def _survey_matrix(arcs: Arcs, threads: int) -> Survey:
     from minplus.paths.matrix_survey import survey_rows
 
     tasks = len(arcs.weights) // _WEIGHTS_PER_TASK + 1
-    step = -(-arcs.size // tasks)
+    step = ceil_div(arcs.size, tasks)
     found = np.empty((tasks, 4))
 
     def task(index: int, _: int) -> None:

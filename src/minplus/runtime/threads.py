@@ -129,12 +129,14 @@ def run_tasks(
             raise error
 
 
-def in_threads(work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    """`work` of each item, on the default number of threads."""
+def in_threads(
+    work: Callable[[Any], Any], items: Sequence[Any], threads: int | None = None
+) -> list[Any]:
+    """`work` of each item, in their order."""
     results: list[Any] = [None] * len(items)
 
     def task(index: int, worker: int) -> None:
         results[index] = work(items[index])
 
-    run_tasks(task, len(items), thread_count(None))
+    run_tasks(task, len(items), thread_count(threads))
     return results

@@ -114,3 +114,8 @@ def test_blocks_that_outgrow_a_sheet_are_refused(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="5 x 1 cells do not fit"):
         write_table(tmp_path / "t.xlsx", ["n"], [[[1, 2]], [[3, 4]]])
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_list_of_numbers_is_never_rounded(capsys):
+    write_table(None, ["n"], [[[2**53 + 1, 0.5]]])
+    assert capsys.readouterr().out == "n\n9007199254740993\n0.5\n"

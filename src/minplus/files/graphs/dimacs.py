@@ -1,7 +1,5 @@
 """The .gr format of the 9th DIMACS Implementation Challenge."""
 
-import re
-
 from minplus.files.arrow import matches
 from minplus.files.errors import fault, quoted
 from minplus.files.graphs.edges import Edges, edge_weights
@@ -12,6 +10,7 @@ from minplus.files.graphs.records import (
     node_indices,
     numbered_nodes,
     records,
+    without_comments,
 )
 from minplus.files.options import ReadOptions
 
@@ -19,7 +18,7 @@ _PROBLEM_LINE = "'p sp NODES ARCS'"
 
 
 def read_dimacs(text: str, name: str, options: ReadOptions) -> Edges:
-    cells = records(re.sub(r"\n[ \t]*c.*", "\n", "\n" + text)[1:], name, options)
+    cells = records(without_comments(text, "c"), name, options)
     if len(cells) == 0:
         raise fault(name, f"the problem line {_PROBLEM_LINE} is missing")
     line, problem = int(cells.lines[0]), list(cells.row(0)[: cells.widths[0]])

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from minplus.files.arrow import strings
 from minplus.files.errors import fault, note
 from minplus.files.graphs.direction import IGNORING
 from minplus.files.graphs.edge_list import read_edge_list
 from minplus.files.graphs.edges import EdgeColumns, Edges
+from minplus.files.graphs.records import without_comments
 from minplus.files.options import ReadOptions
 from minplus.files.tables.columns import data_rows
 from minplus.files.tables.fields import split_fields
@@ -28,27 +28,15 @@ def read_konect(text: str, name: str, options: ReadOptions, columns: EdgeColumns
         raise fault(
             name, "its rows add and remove edges over time; --format edges reads them all", 1
         )
-    rows = re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:]
+    rows = without_comments(text, "%")
     cells = split_fields(rows.encode(), name, options, options.separator or " ")
     if cells.width < 2:
         raise fault(name, "the file holds no edges")
     if shape == "bip":  # each side counts from 1
         note(name, "the graph is bipartite, so its nodes are called L1, L2, ... and R1, R2, ...")
-        sides = [
-            pc.binary_join_element_wise(
-                strings([side])[0],
-                cells.table[i].cast(pa.large_string()),
-                strings([""], keep_empty=True)[0],
-            )
-            for i, side in enumerate("LR")
-        ]
-        cells = replace(
-            cells,
-            table=pa.table(
-                [*(side.cast(pa.string()) for side in sides), *cells.table.columns[2:]],
-                names=cells.table.column_names,
-            ),
-        )
+        left, right, *rest = cells.table.columns
+        sides = pc.utf8_replace_slice(left, 0, 0, "L"), pc.utf8_replace_slice(right, 0, 0, "R")
+        cells = replace(cells, table=pa.table([*sides, *rest], names=cells.table.column_names))
     cells = data_rows(cells, header=False).take_columns(slice(4))
     titles = _KONECT_COLUMNS[: cells.width]
     if len(titles) > 2 and columns.weight is None and kind != "unweighted":

@@ -14,6 +14,7 @@ from minplus.files.graphs.records import (
     node_indices,
     numbered_nodes,
     records,
+    without_comments,
 )
 from minplus.files.options import DETECT
 
@@ -29,7 +30,7 @@ _VALUES = {"integer": r"^[+-]?\d+$", "real": r"(?i)^[+-]?([\d.]+(e[+-]?\d+)?|inf
 def read_matrix_market(text: str, name: str, absent: float) -> Edges:
     """Every stored entry, zeros included, is an edge; in a pattern file it has weight 1."""
     layout, kind, symmetry = _banner(text, name)
-    cells = records(re.sub(r"\n[ \t]*%.*", "\n", "\n" + text)[1:], name, DETECT)
+    cells = records(without_comments(text, "%"), name, DETECT)
     fields = ["row", "column"] * (layout == "coordinate") + ["value"] * (kind != "pattern")
     hidden = _COMMENTED_SIZES.search(text[:10_000])
     if hidden and int(hidden[2]) == len(cells) and layout == "coordinate":

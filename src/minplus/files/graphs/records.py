@@ -37,6 +37,11 @@ def numbered_nodes(count: int, name: str, line: int | None) -> range:
     return range(1, count + 1)
 
 
+def without_comments(text: str, sign: str) -> str:
+    """Blank the lines that start with `sign`, so that the others keep their numbers."""
+    return re.sub(rf"\n[ \t]*{sign}.*", "\n", "\n" + text)[1:]
+
+
 def records(
     text: str, name: str, options: ReadOptions, line: int = 1, delimiter: str = " "
 ) -> Cells:

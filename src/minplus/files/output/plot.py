@@ -11,6 +11,7 @@ import numpy as np
 from minplus.files.output.atomic import whole_file
 from minplus.files.output.terminal import printable
 from minplus.runtime.extras import import_extra
+from minplus.runtime.sizes import ceil_div
 
 Box = tuple[float, tuple[slice, ...]]  # its sum and its extent
 
@@ -25,7 +26,7 @@ def plot_boxes(path: Path, data: np.ndarray, boxes: Sequence[Box], title: str) -
     shown = [axis for axis, length in enumerate(data.shape) if length > 1] or [0]
     pairs = list(itertools.combinations(shown, 2))[:6]
     columns = min(max(len(pairs), 1), 3)
-    rows = max(1, -(-len(pairs) // 3))
+    rows = max(1, ceil_div(len(pairs), 3))
     figure = figures.Figure((4.5 + 4 * columns, 7 if len(pairs) == 1 else 5 * rows), dpi=130)
     figure.set_layout_engine("compressed")
     panels = figure.subplots(rows, columns, squeeze=False).ravel()

@@ -15,6 +15,7 @@ from minplus.paths.methods.dijkstra.searcher import distances_from
 from minplus.paths.problem import Problem
 from minplus.runtime import vector as vec
 from minplus.runtime.jit import inline, kernel
+from minplus.runtime.sizes import ceil_div
 from minplus.runtime.threads import run_tasks
 
 _SAMPLE_ROWS = 16
@@ -113,7 +114,7 @@ def _thin(
     limits = np.zeros(size + 64)
     limits[:size] = from_hub
     bounds = _Bounds(np.zeros(size) + to_hub, limits, neighbours)
-    parts: list[Any] = [None] * -(-len(tails) // _ROWS_PER_TASK)
+    parts: list[Any] = [None] * ceil_div(len(tails), _ROWS_PER_TASK)
     failed = False
 
     def task(index: int, _: int) -> None:

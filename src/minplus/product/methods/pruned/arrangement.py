@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import call
 
 import numpy as np
 
@@ -16,16 +17,8 @@ from minplus.product.pair import Pair
 from minplus.runtime.layout import contiguous, transpose_into
 from minplus.runtime.memory import require_memory
 from minplus.runtime.sizes import round_up
-from minplus.runtime.threads import run_tasks
+from minplus.runtime.threads import in_threads
 from minplus.structure.ordering import Ordering, order_lines
-
-
-def _both(
-    first: Callable[[], Ordering], second: Callable[[], Ordering], threads: int
-) -> tuple[Ordering, Ordering]:
-    found = {}
-    run_tasks(lambda index, _: found.update({index: (first, second)[index]()}), 2, threads)
-    return found[0], found[1]
 
 
 @dataclass(frozen=True)
@@ -58,12 +51,11 @@ class Arrangement:
             )
 
         threads = threads if sum(pair.sides) >= choice.THREADED_ORDER_LINES else 1
-        rows, columns = _both(lambda: order_a(0), lambda: order_b(1), threads)
+        rows, columns = in_threads(call, [partial(order_a, 0), partial(order_b, 1)], threads)
         search, transposed = choice.search_for(rows, columns, lanes.limits.trusted)
         if search == "groups":
-            inner, rows = _both(
-                lambda: order_b(0), partial(rows.refined, lanes.side, GROUP_ROWS), threads
-            )
+            refined = partial(rows.refined, lanes.side, GROUP_ROWS)
+            inner, rows = in_threads(call, [partial(order_b, 0), refined], threads)
         elif only_groups:
             return None
         else:
